@@ -1,0 +1,1 @@
+"""Synthesise quantum programs, and prove them for every size."""

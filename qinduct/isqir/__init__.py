@@ -1,0 +1,1 @@
+"""ISQIR: recursive programs that denote one circuit for each size."""

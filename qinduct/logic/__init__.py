@@ -1,0 +1,1 @@
+"""Hypothesis-amplitude logic: the prover. It trusts nothing that the search computed."""

@@ -1,0 +1,1 @@
+"""Proposes programs and circuits."""

@@ -1,0 +1,1 @@
+"""Exact integer expressions as SMT-LIB formulas, and the one door to Z3."""

@@ -1,0 +1,1 @@
+"""The spec language: what a family of circuits must do."""
