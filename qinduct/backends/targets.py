@@ -1,0 +1,43 @@
+"""The languages that a program can be written in."""
+
+from pathlib import Path
+
+from qinduct.errors import QinductError, did_you_mean
+from qinduct.isqir.syntax import Routine
+
+TARGETS = ("isqir", "qiskit", "qsharp", "braket", "qasm")
+_BY_SUFFIX = {".py": "qiskit", ".qs": "qsharp", ".qasm": "qasm"}
+_UNVERIFIED = "Translated as it was given; not checked against a spec."
+
+
+def target_of(path: Path | None) -> str:
+    """The language that a file's ending suggests."""
+    return _BY_SUFFIX.get(path.suffix.lower() if path else "", "isqir")
+
+
+def emit(routine: Routine, to: str, n: int | None, note: str) -> str:
+    """The source of a well-formed routine, under a header that carries ``note``."""
+    if to not in TARGETS:
+        hint = did_you_mean(to, TARGETS, f"The targets are: {', '.join(TARGETS)}.")
+        raise QinductError(f"There is no target '{to}'.", hint=hint)
+    from qinduct.backends.text import comment
+    from qinduct.isqir.wellformed import check_routine
+
+    check_routine(routine)
+    if to == "isqir":
+        from qinduct.isqir.printer import format_routine
+
+        return "".join(f"{line}\n" for line in comment("#", note)) + format_routine(routine)
+    note = f"Written by qinduct. {note or _UNVERIFIED}"
+    if to == "qasm":
+        from qinduct.backends.qasm import write_qasm
+
+        return write_qasm(routine, n, note)
+    if to == "qsharp":
+        from qinduct.backends.qsharp import write_qsharp
+
+        return write_qsharp(routine, note)
+    from qinduct.backends.python import write_python
+    from qinduct.backends.sdks import BRAKET, QISKIT
+
+    return write_python(routine, QISKIT if to == "qiskit" else BRAKET, note)

@@ -1,0 +1,16 @@
+"""How large an input may be. Each limit is well above real use, and keeps a refusal quick."""
+
+SPEC_BYTES = 256 * 1024
+PROGRAM_BYTES = 4 * 1024 * 1024
+NESTING = 120  # Levels of one expression or block.
+TERMS = 20_000  # Operators and operands of one expression.
+BRANCHES = 4096  # Kets of one state, or products of one amplitude.
+DIGITS = 1000  # Of one number as written.
+REGISTERS = 256
+FIRST_SIZE = 1000  # K in "for n >= K".
+QUBITS = 100_000  # Of one circuit, and each coefficient of a width, wire or exponent.
+GATES = 5_000_000  # Of one unrolled circuit.
+DRAWN_GATES = 2000
+CUSTOM_GATE_QUBITS = 6
+CALL_DEPTH = 32  # Routines that call routines.
+USE_DEPTH = 16  # Files that use files.

@@ -1,0 +1,112 @@
+"""Specs and expressions as text that parses back to the same value."""
+
+from qinduct.spec.expr import COMPARISONS, ONE, ZERO, Expr, Name, Number, Operator
+from qinduct.spec.model import Branch, Register, Spec
+
+_LEVELS = (
+    ("or",),
+    ("and",),
+    ("not",),
+    COMPARISONS,
+    ("|",),
+    ("^",),
+    ("&",),
+    ("<<", ">>"),
+    ("+", "-"),
+    ("*", "/", "//", "%"),
+    ("neg", "~"),
+    ("**",),
+)
+_PRECEDENCE = {symbol: level for level, symbols in enumerate(_LEVELS) for symbol in symbols}
+_ATOM = len(_LEVELS)
+_BITWISE = ("|", "^", "&", "<<", ">>")
+_PREFIXES = {"not": "not ", "neg": "-", "~": "~"}
+
+
+def format_expr(expr: Expr, at_least: int = 0) -> str:
+    """The expression, in parentheses if it binds less tightly than the level ``at_least``."""
+    if isinstance(expr, Number):
+        return str(expr.value)
+    if isinstance(expr, Name):
+        return expr.name
+    symbol, operands = expr.symbol, expr.operands
+    if symbol == "slice":
+        ends = operands[1:2] if operands[1] == operands[2] else operands[1:]
+        return f"{format_expr(operands[0], _ATOM)}[{' : '.join(map(format_expr, ends))}]"
+    if symbol not in _PRECEDENCE:
+        return f"{symbol}({', '.join(map(format_expr, operands))})"
+    level = _PRECEDENCE[symbol]
+    if symbol in _PREFIXES:
+        text = _PREFIXES[symbol] + format_expr(operands[0], level)
+    elif symbol == "**":
+        text = f"{format_expr(operands[0], _ATOM)}**{format_expr(operands[1], level - 1)}"
+    elif symbol in _BITWISE:
+        # Few readers know how these rank among themselves, or against a sum.
+        chained = isinstance(operands[0], Operator) and operands[0].symbol == symbol
+        left = format_expr(operands[0], level if chained else _PRECEDENCE["neg"])
+        text = f"{left} {symbol} {format_expr(operands[1], _PRECEDENCE['neg'])}"
+    else:
+        left = format_expr(operands[0], level + (symbol in COMPARISONS))
+        text = f"{left} {symbol} {format_expr(operands[1], level + 1)}"
+    return f"({text})" if level < at_least else text
+
+
+def format_registers(registers: tuple[Register, ...]) -> str:
+    return ", ".join(f"{register.name}[{register.width}]" for register in registers)
+
+
+def format_sizes(first: int | None) -> str:
+    return "" if first is None else f" for n >= {first}"
+
+
+def format_claim(spec: Spec) -> list[str]:
+    """The spec's ``assume`` line, if it has one, and its map."""
+    inputs = tuple(
+        Name(register.name) if value is None else value
+        for register, value in zip(spec.registers, spec.inputs, strict=True)
+    )
+    lines = [] if spec.assumption == ONE else [f"assume {format_expr(spec.assumption)}"]
+    return [*lines, f"{_ket(inputs)} -> {' + '.join(map(_branch, spec.branches))}"]
+
+
+def format_spec(spec: Spec) -> str:
+    lines = [
+        f"spec {spec.name}{format_sizes(spec.first)}",
+        f"registers {format_registers(spec.registers)}",
+        *([] if spec.gates is None else [f"gates {', '.join(spec.gates)}"]),
+        *(f'use "{path.as_posix()}"' for path in spec.uses),
+        *format_claim(spec),
+    ]
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _ket(slots: tuple[Expr, ...]) -> str:
+    def slot(expr: Expr) -> str:
+        text = format_expr(expr)
+        return f"({text})" if _shows_bar_or_angle(text) else text
+
+    return f"|{', '.join(map(slot, slots))}>"
+
+
+def _shows_bar_or_angle(text: str) -> bool:
+    depth = 0
+    for character in text:
+        depth += (character in "([") - (character in ")]")
+        if depth == 0 and character in "|>":
+            return True
+    return False
+
+
+def _branch(branch: Branch) -> str:
+    parts, condition = [], format_expr(branch.condition)
+    if branch.variables:
+        where = "" if branch.condition == ONE else f" where {condition}"
+        parts.append(f"sum({format_registers(branch.variables)}{where})")
+    elif branch.condition != ONE:
+        parts.append(f"delta({condition})")
+    if branch.phase != ZERO:
+        parts.append(f"phase({format_expr(branch.phase)})")
+    parts.append(_ket(branch.outputs))
+    if branch.norm != ONE:
+        parts.append(f"/ sqrt({format_expr(branch.norm)})")
+    return " ".join(parts)

@@ -1,0 +1,151 @@
+"""A user's text, its Lark parse tree, and errors that point into it."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+from lark.lark import PostLex
+
+from qinduct import limits
+from qinduct.errors import Place, QinductError, did_you_mean
+
+# Children are trees, tokens or None, as the rule says; the grammar fixes which.
+Node = Tree[Any]
+
+# One character for one, so that columns stay as they are.
+_TYPOGRAPHY = str.maketrans("⟩〉〉∣│−–‐‑×·⋅⊕“”„‘’\u200b\ufeff", '>>>||----***^"""\'\'  ')
+_BRACKETS = {"(": ")", "[": "]"}
+_CONTINUING = frozenset((",", "->", "→", "↦", "+", "-"))
+_TERMINALS = {
+    "NAME": "a name",
+    "INTEGER": "a number",
+    "DECIMAL": "a number",
+    "STRING": "a file name in quotes",
+    "_ARROW": "'->'",
+    "_NL": "the end of the line",
+    "$END": "the end of the file",
+}
+# Matched against the line, with a NUL where the parser stopped.
+_HINTS = (
+    (r"\d\0[n(]", "Write the multiplication out, as in 2*n."),
+    (r"\0&&|&\0&|\|\0\||\0!", "Write 'and', 'or' and 'not'."),
+    (r"\0=(?![=>])", "Write == to compare."),
+    (r"\0=>|\0-+>", "A map reads |inputs> -> |outputs>."),
+    (r"^\s*\0(//|%|--)", "A comment starts with #."),
+    (r">\s*\0\|", "Write one ket with commas, as in |a, b>."),
+    (r"\|.*>\s*\0[\w(].*>", "Inside a ket, a comparison with > goes in parentheses."),
+    (r"\|[^>]*\0(#.*)?$", "Close the ket with >."),
+    (r"\0√", "Write sqrt(...)."),
+    (r"(->|→|↦).*\0(\d|sqrt|exp|i\b)", "Scale a state as in phase(1/4) |a> / sqrt(2)."),
+    (r"^\s*use\s+\0", 'Put the file name in quotes: use "part.qspec".'),
+    (r"^\s*registers.*\w\s*\0(,|$)", "Give each register a width, as in c[1], a[n]."),
+    (r"^\s*(spec|program)\b.*\0", "Write the sizes as in 'adder for n >= 1'."),
+)
+
+
+class _Lines(PostLex):
+    """Drops blank lines, and line ends inside brackets or after a comma, arrow or sign."""
+
+    # With NAME expected everywhere, a keyword never matches the start of a longer word.
+    always_accept = ("_NL", "NAME")
+
+    def process(self, stream: Iterator[Token]) -> Iterator[Token]:
+        depth, continuing = 0, True
+        for token in stream:
+            depth += (token in _BRACKETS) - (token in _BRACKETS.values())
+            if token.type != "_NL" or not (depth or continuing):
+                continuing = token.type == "_NL" or token in _CONTINUING
+                yield token
+
+
+@cache
+def _parser(grammar: Path, start: str) -> Lark:
+    files = dict.fromkeys((Path(__file__).with_name("spec.lark"), grammar))
+    # The tables are kept beside the bytecode, which is trusted as much; never in a shared folder.
+    tables = grammar.parent / "__pycache__" / f"{grammar.name}.tables"
+    with suppress(OSError):
+        tables.parent.mkdir(exist_ok=True)
+    text = "\n".join(file.read_text(encoding="utf-8") for file in files)
+    options = {"start": start, "postlex": _Lines(), "propagate_positions": True}
+    return Lark(text, parser="lalr", cache=str(tables), **options)
+
+
+class Source:
+    """The text of one file, or of a string if ``path`` is None."""
+
+    def __init__(self, text: str, path: Path | None) -> None:
+        self.path = path
+        self.lines = re.split(r"\r\n?|\n", text)
+
+    def parse(self, grammar: Path, start: str) -> Node:
+        """The parse tree under a grammar that is, or extends, the spec language's."""
+        parser = _parser(grammar, start)
+        try:
+            tree = parser.parse("\n".join([*self.lines, ""]).translate(_TYPOGRAPHY))
+        except (UnexpectedCharacters, UnexpectedToken) as error:
+            raise self._syntax_error(error, parser) from None
+        level = [tree]
+        for _ in range(limits.NESTING):
+            level = [child for node in level for child in node.children if isinstance(child, Tree)]
+        if level:
+            raise self.error(level[0], f"This is nested more than {limits.NESTING} levels deep.")
+        return tree
+
+    def place(self, at: Node | Token) -> Place:
+        start = at if isinstance(at, Token) else at.meta
+        return self.place_at(getattr(start, "line", 1), getattr(start, "column", 1))
+
+    def place_at(self, line: int, column: int) -> Place:
+        return Place(str(self.path or "<text>"), line, column, self.lines[line - 1])
+
+    def error(self, at: Node | Token, cause: str, hint: str | None = None) -> QinductError:
+        return QinductError(cause, self.place(at), hint)
+
+    def as_written(self, token: Token) -> str:
+        start = (token.column or 1) - 1
+        return self.lines[(token.line or 1) - 1][start : start + len(token)]
+
+    def _syntax_error(
+        self, error: UnexpectedCharacters | UnexpectedToken, parser: Lark
+    ) -> QinductError:
+        place = self.place_at(min(max(error.line, 1), len(self.lines)), max(error.column, 1))
+        line, column = (place.source_line or "").translate(_TYPOGRAPHY), place.column or 1
+        marked = f"{line[: column - 1]}\0{line[column - 1 :]}"[max(0, column - 200) : column + 200]
+        hint = next((hint for pattern, hint in _HINTS if re.search(pattern, marked)), None)
+        if isinstance(error, UnexpectedCharacters):
+            return QinductError(f"The character {error.char!r} has no meaning here.", place, hint)
+        token = error.token
+        if (bracket := self._unclosed_bracket()) and (bracket.line or 1) <= error.line:
+            return QinductError("This bracket is never closed.", bracket)
+        accepted = sorted(error.accepts or error.expected)
+        spelled = [
+            _TERMINALS.get(name) or f"'{parser.get_terminal(name).pattern.value}'"
+            for name in accepted
+        ]
+        if "'**'" in spelled:
+            spelled = [
+                s for s in spelled if not re.fullmatch(r"'([-+*/%&|^<>=!≠≤≥[(]+|and|or)'", s)
+            ]
+            spelled.append("an operator")
+        elif "'~'" in spelled:
+            spelled = ["an expression"]
+        *others, last = dict.fromkeys(spelled)
+        expected = f"{', '.join(others)} or {last}" if others else last
+        found = _TERMINALS[token.type] if token.type in ("_NL", "$END") else f"'{token[:40]}'"
+        keywords = [word.strip("'") for word in spelled if word.strip("'").isalpha()]
+        hint = did_you_mean(token, keywords, hint) if token.type == "NAME" else hint
+        return QinductError(f"Expected {expected}, but found {found}.", place, hint)
+
+    def _unclosed_bracket(self) -> Place | None:
+        opened: list[tuple[int, int]] = []
+        for number, line in enumerate(self.lines, start=1):
+            for found in re.finditer(r"""#.*|"[^"]*"|'[^']*'|[][()]""", line):
+                if found[0] in _BRACKETS:
+                    opened.append((number, found.start() + 1))
+                elif found[0] in _BRACKETS.values() and opened:
+                    opened.pop()
+        return self.place_at(*opened[0]) if opened else None
