@@ -7,6 +7,7 @@ TERMS = 20_000  # Operators and operands of one expression.
 BRANCHES = 4096  # Kets of one state, or products of one amplitude.
 DIGITS = 1000  # Of one number as written.
 REGISTERS = 256
+DEFINITIONS = 256  # Programs and gates of one ISQIR file.
 FIRST_SIZE = 1000  # K in "for n >= K".
 QUBITS = 100_000  # Of one circuit, and each coefficient of a width, wire or exponent.
 GATES = 5_000_000  # Of one unrolled circuit.

@@ -6,8 +6,8 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, NoReturn
 
 from qinduct.cli.output import announce
@@ -69,7 +69,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for command in _COMMANDS:
-        if find_spec(f"qinduct.cli.{command}"):
+        with suppress(ModuleNotFoundError):
             import_module(f"qinduct.cli.{command}").add_parser(commands)
     return parser
 

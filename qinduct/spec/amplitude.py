@@ -112,7 +112,7 @@ def _by_register(expr: Expr, wholes: dict[str, tuple[Register, ...]], words: Wor
 
 
 def _all_of(conditions: list[Expr]) -> Expr:
-    return reduce(partial(joined, "and"), conditions, ONE)
+    return reduce(partial(joined, "and"), conditions) if conditions else ONE
 
 
 def _equations(condition: Expr, unknowns: tuple[Register, ...]) -> Iterator[tuple[Register, Expr]]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from qinduct import limits
-from qinduct.errors import Place, QinductError, counted, did_you_mean
+from qinduct.errors import counted, did_you_mean
 from qinduct.files import read_text
 from qinduct.gates import GATES, built_in_gate
 from qinduct.spec.amplitude import lower_amplitude
@@ -28,19 +28,16 @@ def parse_spec(text: str, path: Path | None = None) -> Spec:
     >>> spec.name, spec.first, str(spec.width)
     ('flip', 1, 'n')
     """
-    source = Source(text, path)
-    if len(text) > limits.SPEC_BYTES:
-        cause = f"The spec is longer than {limits.SPEC_BYTES} characters."
-        raise QinductError(cause, Place(str(path or "<text>")))
+    source = Source(text, path, limits.SPEC_BYTES)
     header, *lines = source.parse(_GRAMMAR, "spec_file").children
     name, sizes = header.children
     scope = Scope(source).sized(sizes)
-    declared = _only(source, lines, "registers")
+    declared = only_line(source, lines, "registers")
     if declared is None:
         hint = "Add a line such as: registers a[n], b[n]"
         raise source.error(header, "The spec declares no registers.", hint)
     spec = claim(str(name), read_registers(declared, scope), lines, scope, header)
-    gates = _only(source, lines, "gates")
+    gates = only_line(source, lines, "gates")
     return replace(
         spec,
         gates=None if gates is None else _gate_names(gates, source),
@@ -61,7 +58,7 @@ def claim(
     """The spec that the ``assume``, map, ``hypothesis`` and ``amplitude`` lines state."""
     source, scope = scope.source, scope.including(registers)
     mapping, amplitude, hypothesis = (
-        _only(source, lines, kind) for kind in ("map", "amplitude", "hypothesis")
+        only_line(source, lines, kind) for kind in ("map", "amplitude", "hypothesis")
     )
     assumptions = [line for line in lines if line.data == "assume"]
     assumption: Expr = ONE
@@ -87,7 +84,7 @@ def claim(
     )
 
 
-def _only(source: Source, lines: list[Node], kind: str) -> Node | None:
+def only_line(source: Source, lines: list[Node], kind: str) -> Node | None:
     found = [line for line in lines if line.data == kind]
     if len(found) > 1:
         hint = f"The first is on line {found[0].meta.line}. Join the two."

@@ -184,8 +184,8 @@ class Scope:
             raise self.source.error(token, cause, did_you_mean(token, _ARITY, hint))
         if len(arguments) != _ARITY[token]:
             cause = f"'{token}' takes {counted(_ARITY[token], 'argument')}, not {len(arguments)}."
-            hint = "Write reverse(value, width)." if token == "reverse" else None
-            raise self.source.error(token, cause, hint)
+            usage = "Write reverse(value, width)." if token == "reverse" else None
+            raise self.source.error(token, cause, usage)
         values = [self._expression(argument, False) for argument in arguments]
         if token == "any":
             return op("!=", values[0], ZERO)

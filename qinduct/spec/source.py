@@ -5,16 +5,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 from lark.lark import PostLex
 
 from qinduct import limits
 from qinduct.errors import Place, QinductError, did_you_mean
-
-# Children are trees, tokens or None, as the rule says; the grammar fixes which.
-Node = Tree[Any]
 
 # One character for one, so that columns stay as they are.
 _TYPOGRAPHY = str.maketrans("⟩〉〉∣│−–‐‑×·⋅⊕“”„‘’\u200b\ufeff", '>>>||----***^"""\'\'  ')
@@ -47,6 +44,16 @@ _HINTS = (
 )
 
 
+class Node(Protocol):
+    """A Lark tree. The rule named by ``data`` fixes which children are trees, tokens or None."""
+
+    data: str
+    children: list[Any]
+
+    @property
+    def meta(self) -> Any: ...
+
+
 class _Lines(PostLex):
     """Drops blank lines, and line ends inside brackets or after a comma, arrow or sign."""
 
@@ -77,8 +84,11 @@ def _parser(grammar: Path, start: str) -> Lark:
 class Source:
     """The text of one file, or of a string if ``path`` is None."""
 
-    def __init__(self, text: str, path: Path | None) -> None:
+    def __init__(self, text: str, path: Path | None, limit: int) -> None:
         self.path = path
+        self._name = str(path or "<text>")
+        if len(text) > limit:
+            raise QinductError(f"The text has more than {limit:,} characters.", Place(self._name))
         self.lines = re.split(r"\r\n?|\n", text)
 
     def parse(self, grammar: Path, start: str) -> Node:
@@ -100,7 +110,7 @@ class Source:
         return self.place_at(getattr(start, "line", 1), getattr(start, "column", 1))
 
     def place_at(self, line: int, column: int) -> Place:
-        return Place(str(self.path or "<text>"), line, column, self.lines[line - 1])
+        return Place(self._name, line, column, self.lines[line - 1])
 
     def error(self, at: Node | Token, cause: str, hint: str | None = None) -> QinductError:
         return QinductError(cause, self.place(at), hint)

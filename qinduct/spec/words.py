@@ -18,7 +18,8 @@ from qinduct.spec.expr import (
     operator,
     subexpressions,
 )
-from qinduct.spec.model import Register, starts
+from qinduct.spec.model import Register
+from qinduct.spec.overlaps import overlaps
 
 _TWO = Number(2)
 
@@ -118,20 +119,16 @@ class Words:
         bottom, top = self.natural(low), as_linear(high)
         if bottom is None or top is None:
             return None
+        found = overlaps([register.width for register in registers], bottom, top + 1, self.first)
+        if found is None:
+            return None
         pieces: list[tuple[Expr, Linear]] = []
-        for register, start in zip(registers, starts(registers), strict=False):
-            begin, end, width = bottom - start, top + 1 - start, register.width
-            if self.ordered(width, begin) or self.ordered(end, fixed(0)):
-                continue
-            inner_begin, inner_end = max(begin, fixed(0)), min(end, width)
-            chains = ((begin, inner_begin), (fixed(0), inner_begin), (inner_begin, inner_end))
-            if not all(self.ordered(*p) for p in (*chains, (inner_end, end), (inner_end, width))):
-                return None
-            piece: Expr = Name(register.name)
-            if inner_end - inner_begin != width:
-                ends = (from_linear(inner_end - 1), from_linear(inner_begin))
+        for part, start, length in found:
+            piece: Expr = Name(registers[part].name)
+            if length != registers[part].width:
+                ends = (from_linear(start + length - 1), from_linear(start))
                 piece = operator("slice", piece, *ends)
-            pieces.append((piece, inner_end - inner_begin))
+            pieces.append((piece, length))
         return side_by_side(pieces)
 
     def conditions(self, expr: Expr) -> list[Expr]:

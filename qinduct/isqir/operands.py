@@ -1,0 +1,104 @@
+"""Reading wires, spans and permutations, which are written under their registers' names."""
+
+from dataclasses import dataclass, replace
+
+from qinduct.errors import counted, did_you_mean
+from qinduct.isqir.frame import Frame
+from qinduct.isqir.syntax import Compose, Identity, Permutation, Select, Shift, Span, Swap
+from qinduct.linear import Linear, fixed
+from qinduct.spec.model import starts
+from qinduct.spec.scope import Scope
+from qinduct.spec.source import Node
+
+
+@dataclass(frozen=True)
+class Operands:
+    """Reads the operands of the statements that stand in one frame."""
+
+    scope: Scope
+    frame: Frame
+
+    def linear(self, node: Node, what: str) -> Linear:
+        return self.frame.settle(self.scope.linear(node, what))
+
+    def wire(self, node: Node) -> Linear:
+        span = self._span(node)
+        if span.length != fixed(1):
+            hint = "Name one qubit, as in a[0]."
+            raise self.scope.source.error(node, f"These are {span.length} wires, not one.", hint)
+        return span.start
+
+    def select(self, spans: Node | None) -> Select:
+        listed = [self._span(node) for node in spans.children] if spans else []
+        return Select(tuple(part for span in listed for part in self.frame.by_register(span)))
+
+    def arguments(self, spans: Node, needed: Linear, callee: str) -> Select:
+        """A call's wires, which must be exactly as many as the callee has."""
+        select, needed = self.select(spans), self.frame.settle(needed)
+        given = self.frame.under(select).reach
+        if given != needed:
+            cause = f"'{callee}' has {needed} qubits at this size, but is given {given}."
+            raise self.scope.source.error(spans, cause, "A span a[i .. j] includes both ends.")
+        return select
+
+    def permutation(self, node: Node) -> Permutation:
+        match node.data, node.children:
+            case "swap", [one, other]:
+                return Swap(self.wire(one), self.wire(other))
+            case "shift", [ring, by]:
+                span = self._span(ring)
+                return Shift(span.start, span.start + span.length, self.scope.constant(by))
+            case "select", [spans]:
+                return self.select(spans)
+            case "compose", [first, second]:
+                outer = self.permutation(first)
+                return Compose(outer, self.under(outer).permutation(second))
+        return Identity()
+
+    def under(self, permutation: Permutation) -> "Operands":
+        return replace(self, frame=self.frame.under(permutation))
+
+    def _span(self, node: Node) -> Span:
+        if node.data == "reversed":
+            word, inner = node.children
+            if word != "reversed":
+                hint = did_you_mean(word, ["reversed"], f"A qubit is written {word}[0].")
+                raise self.scope.source.error(word, f"'{word}' is not a function here.", hint)
+            return replace(self._span(inner), reverse=True)
+        name, low, high = node.children
+        start, width = self._register(node)
+        if low is None:
+            return Span(start, width)
+        index = self.linear(low, "An index")
+        last = index if high is None else self.linear(high, "An index")
+        for broken, n in (
+            (index, self.frame.exceeds(fixed(0), index)),
+            (last, self.frame.exceeds(last + 1, width)),
+            (None, self.frame.exceeds(index, last + 1)),
+        ):
+            if n is not None:
+                when = "Here" if self.scope.first is None else f"At n = {n},"
+                if broken is None:
+                    hint = "Write the lower end first; reversed(a[i .. j]) runs downwards."
+                    raise self.scope.source.error(node, f"{when} this span runs backwards.", hint)
+                size = counted(width.at(n), "qubit")
+                cause = f"{when} there is no {name}[{broken.at(n)}]: '{name}' has {size}."
+                hint = f"Its qubits are {name}[0] to {name}[{width - 1}]."
+                raise self.scope.source.error(node, cause, None if width == fixed(0) else hint)
+        return Span(start + index, last - index + 1)
+
+    def _register(self, span: Node) -> tuple[Linear, Linear]:
+        """The first wire and the width of the register that a span names."""
+        name, frame = span.children[0], self.frame
+        if name == "@":
+            return fixed(0), frame.reach
+        names = [register.name for register in frame.registers]
+        if name not in names:
+            hint = did_you_mean(name, names, f"The registers are: {', '.join(names)}.")
+            raise self.scope.source.error(name, f"There is no register '{name}'.", hint)
+        if not frame.is_named:
+            cause = "Only the selected wires are in reach here, and they have no names."
+            raise self.scope.source.error(name, cause, "Write them as @[0], @[1] and so on.")
+        index = names.index(name)
+        start = starts(frame.registers[:index])[-1]
+        return frame.settle(start), frame.settle(frame.registers[index].width)

@@ -1,0 +1,214 @@
+"""ISQIR as text.
+
+Parsing the text gives a routine with the same circuits that prints as the same text; for a
+routine that came from the parser, an equal one.
+"""
+
+import re
+from collections.abc import Iterable
+
+from qinduct.gates import Gate, built_in_gate
+from qinduct.isqir.frame import Frame
+from qinduct.isqir.syntax import (
+    Angle,
+    Apply,
+    Call,
+    Compose,
+    Const,
+    Fix,
+    Identity,
+    Permutation,
+    Relabel,
+    Routine,
+    Select,
+    Seq,
+    Shift,
+    Span,
+    Statement,
+    Swap,
+)
+from qinduct.isqir.walk import Routines, custom_gates
+from qinduct.linear import Linear, N, fixed
+from qinduct.names import Names
+from qinduct.spec.printer import format_claim, format_registers, format_sizes
+
+VERSION = 1
+_PLAIN_EXPONENTS = range(1, 11)
+KEYWORDS = (
+    *("call", "inverse", "relabel", "fix", "recurse", "global_phase"),
+    *("assume", "hypothesis", "amplitude"),
+)
+
+
+def format_routine(routine: Routine) -> str:
+    """The text of a well-formed routine, after the gates and routines that it uses."""
+    printer = _Printer(routine)
+    sections = [
+        [f"isqir {VERSION}"],
+        *map(printer.gate, printer.gate_names),
+        *map(printer.program, printer.routines.listed),
+    ]
+    return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
+
+
+def _angle(angle: Angle) -> str:
+    """
+    >>> _angle(Angle(3, fixed(4))), _angle(Angle(-1, Linear(1, 1)))
+    ('3/16', '-1/2**(n + 1)')
+    """
+    numerator, exponent = angle.numerator, angle.exponent
+    if exponent == fixed(0):
+        return str(numerator)
+    if not exponent.slope and exponent.offset in _PLAIN_EXPONENTS:
+        return f"{numerator}/{2**exponent.offset}"
+    return f"{numerator}/2**{exponent if str(exponent).isalnum() else f'({exponent})'}"
+
+
+def format_complex(value: complex) -> str:
+    """The shortest text that reads back as the same number, in ISQIR and in Python.
+
+    >>> [format_complex(value) for value in (1.0, -1j, 0.5 - 0.25j)]
+    ['1', '-1j', '0.5-0.25j']
+    """
+    real, imaginary = (repr(float(x) + 0.0).removesuffix(".0") for x in (value.real, value.imag))
+    if not value.imag:
+        return real
+    return f"{real}{'+' * int(value.imag > 0)}{imaginary}j" if value.real else f"{imaginary}j"
+
+
+def _braced(head: str, lines: list[str]) -> list[str]:
+    inside = [f"    {line}".rstrip() for line in lines]
+    return [f"{head} {{", *inside, "}"] if lines else [f"{head} {{}}"]
+
+
+def _gate_name(name: str) -> str:
+    """Quoted unless plain, with an escape for each character that could end or disguise it."""
+    if re.fullmatch(r"[A-Za-z_]\w*", name) and name not in KEYWORDS and not built_in_gate(name):
+        return name
+    return '"' + re.sub(r"[^\w †+.,:()*/^=-]", lambda c: f"\\U{ord(c[0]):08x}", name) + '"'
+
+
+class _Printer:
+    def __init__(self, main: Routine) -> None:
+        self.routines = Routines(main)
+        programs, gates = Names(), Names()
+        # The main routine comes last, and has the first claim to its name.
+        words = [re.sub(r"\W|^(?=\d)|^$", "_", routine.name) for routine in self.routines.listed]
+        self._names = [programs.fresh(word) for word in reversed(words)][::-1]
+        self.gate_names = {gate: _gate_name(gates.fresh(gate.name)) for gate in custom_gates(main)}
+
+    def gate(self, gate: Gate) -> list[str]:
+        rows = [f"[{', '.join(map(format_complex, row))}]" for row in gate.matrix or ()]
+        return _braced(f"gate {self.gate_names[gate]}", rows)
+
+    def program(self, routine: Routine) -> list[str]:
+        lines = [f"registers {format_registers(routine.registers)}"]
+        if routine.contract is not None:
+            lines += format_claim(routine.contract)
+        if routine.global_phase:
+            lines.append(f"global_phase({format_complex(routine.global_phase)})")
+        body = self._block(routine.body, Frame.of(routine))
+        head = f"program {self._names[self.routines.index(routine)]}{format_sizes(routine.first)}"
+        return _braced(head, [*lines, "", *body] if body else lines)
+
+    def _block(self, statement: Statement, frame: Frame) -> list[str]:
+        match statement:
+            case Const(gates):
+                return [self._apply(gate, frame) for gate in gates]
+            case Seq(parts):
+                return [line for part in parts for line in self._block(part, frame)]
+            case Relabel(permutation, body):
+                inside = frame.under(permutation)
+                lines = self._block(body, inside)
+                call = _lone_call(body)
+                needed = None if call is None else call.routine.width.at_size(call.size)
+                return _relabelled(lines, needed, permutation, frame)
+            case Call(routine, size, inverse):
+                word, name = "inverse" if inverse else "call", self.routines.index(routine)
+                argument = "" if routine.first is None else f"({frame.settle(size)})"
+                return [f"{word} {self._names[name]}{argument}"]
+            case Fix():
+                return self._fix(statement, frame)
+
+    def _fix(self, fix: Fix, frame: Frame) -> list[str]:
+        lines = []
+        for index, base in enumerate(fix.bases):
+            at = frame.base(index)
+            lines += _braced(f"base n == {at.first}", self._block(base, at))
+        frame, size = frame.step(len(fix.bases)), N - fix.stride
+        recursion = [f"recurse({size})"]
+        if fix.permutation != Identity():
+            recursion = _relabelled(recursion, frame.width_at(size), fix.permutation, frame)
+        step = [*self._block(fix.left, frame), *recursion, *self._block(fix.right, frame)]
+        return _braced("fix", lines + _braced("step", step))
+
+    def _apply(self, apply: Apply, frame: Frame) -> str:
+        arguments = [format_complex(radians) for radians in apply.radians]
+        if apply.angle is not None:
+            angle = Angle(apply.angle.numerator, frame.settle(apply.angle.exponent))
+            arguments = [_angle(angle)]
+        name = self.gate_names.get(apply.gate, apply.gate.name)
+        head = f"{name}({', '.join(arguments)})" if arguments else name
+        return f"{head} {_wires(apply.wires, frame)}"
+
+
+def _lone_call(statement: Statement) -> Call | None:
+    """The call that is all of the statement's text, if there is one."""
+    parts = _flattened(statement)
+    return parts[0] if len(parts) == 1 and isinstance(parts[0], Call) else None
+
+
+def _flattened(statement: Statement) -> list[Statement]:
+    if isinstance(statement, Seq):
+        return [inner for part in statement.parts for inner in _flattened(part)]
+    return [] if statement == Const() else [statement]
+
+
+def _relabelled(
+    lines: list[str], needed: Linear | None, permutation: Permutation, frame: Frame
+) -> list[str]:
+    """A call that takes exactly the selected wires gets them as its arguments."""
+    if isinstance(permutation, Select) and needed is not None:
+        arguments = _spans(permutation.spans, frame)
+        if arguments and frame.under(permutation).reach == frame.settle(needed):
+            return [f"{lines[0]} {arguments}"]
+    return _braced(f"relabel {_permutation(permutation, frame)}", lines)
+
+
+def _permutation(permutation: Permutation, frame: Frame) -> str:
+    match permutation:
+        case Identity():
+            return "identity"
+        case Swap(one, other):
+            return f"swap({_wires((one, other), frame)})"
+        case Shift(start, stop, by):
+            return f"shift({_span(start, stop - start, frame)}, {by})"
+        case Select(spans):
+            return f"select({_spans(spans, frame)})"
+        case Compose(outer, inner):
+            after = _permutation(inner, frame.under(outer))
+            return f"compose({_permutation(outer, frame)}, {after})"
+
+
+def _wires(wires: Iterable[Linear], frame: Frame) -> str:
+    return ", ".join(_span(wire, fixed(1), frame) for wire in wires)
+
+
+def _spans(spans: Iterable[Span], frame: Frame) -> str:
+    def text(span: Span) -> str:
+        forwards = _span(span.start, span.length, frame)
+        return f"reversed({forwards})" if span.reverse else forwards
+
+    return ", ".join(text(part) for span in spans for part in frame.by_register(span))
+
+
+def _span(start: Linear, length: Linear, frame: Frame) -> str:
+    name, width = "@", frame.reach
+    start, length = frame.settle(start), frame.settle(length)
+    found = frame.among(frame.widths, start, length) if frame.is_named else None
+    if found and found[0].length == length:
+        name, width = frame.registers[found[0].part].name, frame.widths[found[0].part]
+        start = found[0].start
+    if length == fixed(1):
+        return f"{name}[{start}]"
+    return name if length == width else f"{name}[{start} .. {start + length - 1}]"
