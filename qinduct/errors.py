@@ -29,7 +29,7 @@ class QinductError(ValueError):
     def __str__(self) -> str:
         place = self.place
         lines = [f"{place}: {self.cause}" if place else self.cause]
-        if place and place.source_line is not None:
+        if place and place.source_line:
             lines += _excerpt(place.source_line, place.column)
         if self.hint:
             lines.append(f"  {self.hint}")

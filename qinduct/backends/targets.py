@@ -38,6 +38,6 @@ def emit(routine: Routine, to: str, n: int | None, note: str) -> str:
 
         return write_qsharp(routine, note)
     from qinduct.backends.python import write_python
-    from qinduct.backends.sdks import BRAKET, QISKIT
+    from qinduct.backends.sdks import Braket, Qiskit
 
-    return write_python(routine, QISKIT if to == "qiskit" else BRAKET, note)
+    return write_python(routine, Qiskit() if to == "qiskit" else Braket(), note)

@@ -27,7 +27,7 @@ from qinduct.isqir.syntax import (
     Statement,
     Swap,
 )
-from qinduct.isqir.walk import Routines, custom_gates
+from qinduct.isqir.walk import Routines, custom_gates, flattened
 from qinduct.linear import Linear, N, fixed
 from qinduct.names import Names
 from qinduct.spec.printer import format_claim, format_registers, format_sizes
@@ -154,14 +154,8 @@ class _Printer:
 
 def _lone_call(statement: Statement) -> Call | None:
     """The call that is all of the statement's text, if there is one."""
-    parts = _flattened(statement)
+    parts = flattened(statement)
     return parts[0] if len(parts) == 1 and isinstance(parts[0], Call) else None
-
-
-def _flattened(statement: Statement) -> list[Statement]:
-    if isinstance(statement, Seq):
-        return [inner for part in statement.parts for inner in _flattened(part)]
-    return [] if statement == Const() else [statement]
 
 
 def _relabelled(

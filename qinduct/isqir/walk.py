@@ -23,6 +23,13 @@ def statements(statement: Statement) -> Iterator[Statement]:
         yield from statements(part)
 
 
+def flattened(statement: Statement) -> list[Statement]:
+    """The statements that run one after another, without the empty ones."""
+    if isinstance(statement, Seq):
+        return [inner for part in statement.parts for inner in flattened(part)]
+    return [] if statement == Const() else [statement]
+
+
 def applied(routine: Routine) -> Iterator[Apply]:
     """The gates that stand in the routine's own text."""
     for statement in statements(routine.body):

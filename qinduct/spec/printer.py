@@ -80,6 +80,15 @@ def format_spec(spec: Spec) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
+def format_basis(registers: tuple[Register, ...], n: int, basis: int) -> str:
+    """A basis state by its registers' values, as in ``|a=1, b=0>``."""
+    slots = []
+    for register in registers:
+        basis, value = divmod(basis, 1 << register.width.at(n))
+        slots.append(f"{register.name}={value if value.bit_length() <= 64 else hex(value)}")
+    return f"|{', '.join(slots)}>"
+
+
 def _ket(slots: tuple[Expr, ...]) -> str:
     def slot(expr: Expr) -> str:
         text = format_expr(expr)

@@ -1,0 +1,196 @@
+"""A routine as procedures over named arrays of qubits: what Python and Q# both spell out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from qinduct.backends.runs import Bind, Run, Runs, Wires
+from qinduct.gates import Gate, Operation
+from qinduct.isqir.frame import Frame
+from qinduct.isqir.syntax import Angle, Apply, Call, Const, Fix, Relabel, Routine, Seq, Statement
+from qinduct.isqir.unroll import undo
+from qinduct.isqir.walk import Routines, flattened
+from qinduct.linear import Linear, N, fixed
+from qinduct.names import Names
+from qinduct.spec.model import starts
+
+
+@dataclass(frozen=True, slots=True)
+class GateStep:
+    """One gate. ``may_be_whole`` says that its angle's exponent is negative at some n."""
+
+    gate: Gate
+    qubits: Runs
+    angle: Angle | None = None
+    radians: tuple[float, ...] = ()
+    may_be_whole: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class CallStep:
+    """``size`` is None where the procedure takes none. ``arguments`` has one entry a register."""
+
+    procedure: str
+    size: Linear | None
+    arguments: tuple[Runs, ...]
+    inverse: bool = False
+
+
+Step = GateStep | CallStep | Bind
+
+
+@dataclass(frozen=True, slots=True)
+class Recursion:
+    """``bases`` at the sizes that are its keys; at larger ones ``left``, ``call`` and ``right``."""
+
+    bases: dict[int, list[Step]]
+    left: list[Step]
+    call: CallStep
+    right: list[Step]
+
+
+@dataclass(frozen=True, slots=True)
+class Procedure:
+    """``registers`` holds the parameters' names, in the order of the routine's registers."""
+
+    name: str
+    routine: Routine
+    registers: tuple[str, ...]
+    body: list[Step] | Recursion
+    inverse: bool = False
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The entry point's registers and steps, and the procedures below it, callees first."""
+
+    registers: tuple[str, ...]
+    steps: list[Step]
+    procedures: list[Procedure]
+
+    @property
+    def every_step(self) -> list[Step]:
+        blocks = [self.steps]
+        for body in (procedure.body for procedure in self.procedures):
+            if isinstance(body, Recursion):
+                blocks += [*body.bases.values(), body.left, [body.call], body.right]
+            else:
+                blocks.append(body)
+        return [step for block in blocks for step in block]
+
+
+class Planner:
+    """``spell`` turns a routine's name into a procedure's, and ``names`` keeps those apart.
+
+    With ``has_adjoint`` the language undoes calls itself; without, inverses are written out.
+    """
+
+    def __init__(
+        self, main: Routine, names: Names, spell: Callable[[str], str], *, has_adjoint: bool
+    ) -> None:
+        self._main, self._routines, self._reserved = main, Routines(main), frozenset(names.taken)
+        self._names, self._spell, self._has_adjoint = names, spell, has_adjoint
+        self._procedures: list[Procedure] = []
+        self._known: dict[tuple[int, bool], str] = {}
+
+    def plan(self) -> Plan:
+        main = self._main
+        # No procedure may be hidden by a register, wherever that is declared.
+        for routine in self._routines.listed:
+            self._names.taken.update(self._locals(routine)[0])
+        registers, names = self._locals(main)
+        steps = self._block(main.body, main, _wires(Frame.of(main), registers, names), False)
+        return Plan(registers, steps, self._procedures)
+
+    def _locals(self, routine: Routine) -> tuple[tuple[str, ...], Names]:
+        names = Names(self._reserved)
+        return tuple(names.identifier(register.name) for register in routine.registers), names
+
+    def _procedure(self, routine: Routine, body: Statement, inverse: bool) -> str:
+        name = self._names.fresh(self._spell(routine.name + "_inverse" * inverse))
+        (registers, names), frame = self._locals(routine), Frame.of(routine)
+
+        def block(statement: Statement, wires: Wires) -> list[Step]:
+            return self._block(statement, routine, wires, inverse)
+
+        steps: list[Step] | Recursion
+        match flattened(body):
+            case [Fix(bases, left, permutation, right, stride)]:
+                frames = [frame.base(index) for index in range(len(bases))]
+                cases = {
+                    at.first: block(base, _wires(at, registers, names))
+                    for at, base in zip(frames, bases, strict=True)
+                }
+                left, right = (right, left) if inverse else (left, right)
+                wires = _wires(frame.step(len(bases)), registers, names)
+                before = block(left, wires)
+                arguments = _arguments(routine, N - stride, wires.under(permutation))
+                after = block(right, _wires(wires.frame, registers, names))
+                call = CallStep(name, N - stride, arguments)
+                steps = Recursion(cases, before + wires.binds, call, after)
+            case _:
+                steps = block(body, _wires(frame, registers, names))
+        self._procedures.append(Procedure(name, routine, registers, steps, inverse))
+        return name
+
+    def _block(
+        self, statement: Statement, routine: Routine, wires: Wires, inverse: bool
+    ) -> list[Step]:
+        """The statement's steps, or those that undo it."""
+        order, steps = -1 if inverse else 1, list[Step]()
+        match statement:
+            case Const(gates):
+                applied = (
+                    (undone for g in gates[::-1] for undone in _undone(g)) if inverse else gates
+                )
+                steps += (_gate_step(gate, wires) for gate in applied)
+            case Seq(parts):
+                for part in parts[::order]:
+                    steps += self._block(part, routine, wires, inverse)
+            case Relabel(permutation, body):
+                steps = self._block(body, routine, wires.under(permutation), inverse)
+            case Call(callee, size, undone):
+                written_out = (undone != inverse) and not self._has_adjoint
+                key = (self._routines.index(callee), written_out)
+                if key not in self._known:
+                    self._known[key] = self._procedure(callee, callee.body, written_out)
+                argument = None if callee.first is None else wires.frame.settle(size)
+                adjoint = undone and self._has_adjoint
+                steps = [
+                    CallStep(self._known[key], argument, _arguments(callee, size, wires), adjoint)
+                ]
+            case Fix():
+                name = self._procedure(routine, statement, inverse)
+                steps = [CallStep(name, N, _arguments(routine, N, wires))]
+        steps[:0] = wires.binds
+        wires.binds.clear()
+        return steps
+
+
+def _wires(frame: Frame, registers: tuple[str, ...], names: Names) -> Wires:
+    return Wires(frame, tuple(map(Run.whole, registers, frame.widths)), Names(names.taken))
+
+
+def _arguments(callee: Routine, size: Linear, wires: Wires) -> tuple[Runs, ...]:
+    return tuple(
+        wires.take(start.at_size(size), register.width.at_size(size))
+        for register, start in zip(callee.registers, starts(callee.registers), strict=False)
+    )
+
+
+def _gate_step(apply: Apply, wires: Wires) -> GateStep:
+    qubits = tuple(wires.take(wire, fixed(1))[0] for wire in apply.wires)
+    if apply.angle is None:
+        return GateStep(apply.gate, qubits, radians=apply.radians)
+    angle = replace(apply.angle, exponent=wires.frame.settle(apply.angle.exponent))
+    may_be_whole = wires.frame.exceeds(fixed(0), angle.exponent) is not None
+    return GateStep(apply.gate, qubits, angle, may_be_whole=may_be_whole)
+
+
+def _undone(apply: Apply) -> list[Apply]:
+    if apply.angle is not None:
+        return [replace(apply, angle=replace(apply.angle, numerator=-apply.angle.numerator))]
+    operations = undo(Operation(apply.gate, tuple(range(apply.gate.arity))))
+    return [
+        replace(Apply.of(operation), wires=tuple(apply.wires[i] for i in operation.qubits))
+        for operation in operations
+    ]
