@@ -1,0 +1,228 @@
+"""Synthesis of one circuit: from the target and the options to a checked report."""
+
+import cmath
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qinduct.api.program import Program
+from qinduct.api.recheck import measured
+from qinduct.api.report import Report
+from qinduct.api.synthesis import Options
+from qinduct.budget import Budget, OutOfTime
+from qinduct.coupling import Edges, connected, coupling_edges
+from qinduct.errors import QinductError, counted
+from qinduct.formats.gate_sets import gate_set
+from qinduct.formats.target import Target
+from qinduct.formats.target_files import from_spec, read_target, target_of
+from qinduct.gates import GATES, Operation
+from qinduct.isqir.printer import KEYWORDS
+from qinduct.isqir.syntax import Apply, Const, Routine
+from qinduct.linear import fixed
+from qinduct.search.circuit.attempt import ALL
+from qinduct.search.circuit.composites import Composites
+from qinduct.search.circuit.engine import Outcome, solve
+from qinduct.search.circuit.gate_set import GateSet
+from qinduct.search.circuit.moves import with_angles
+from qinduct.search.circuit.prices import pricing
+from qinduct.search.circuit.problem import Guide, Rules
+from qinduct.search.circuit.resources import Resources
+from qinduct.search.circuit.task import Task
+from qinduct.spec.model import Register, Spec
+
+_COST_NAMES = {
+    "gates": "weight",
+    "arity": "arity",
+    "cx": "CX count",
+    "t": "T-count",
+    "depth": "depth",
+}
+# The error of a typed gate adds up along a circuit.
+_NOISY_GATES = 4
+
+
+def synthesize_circuit(source: Any, options: Options, budget: Budget) -> Report:
+    spec = source if isinstance(source, Spec) else None
+    gates = options.gates or gate_set(spec.gates if spec and spec.gates else "default")
+    target = as_target(source, options.big_endian).with_ancillas(options.ancillas)
+    target = replace(
+        target, tolerance=max(target.tolerance, min(_NOISY_GATES * gates.noise, 0.008))
+    )
+    exact_phase = options.exact_phase or spec is not None
+    task, edges = target.task(exact_phase), coupling_edges(options.coupling, target.qubits)
+    price, unit = pricing(options.cost, gates.weights)
+    resources = Resources(budget, (options.memory or 4) * 2**30, options.jobs)
+    rules = Rules((), price, edges, options.ancillas, (), options.seed, resources)
+    if GATES["u3"] in gates.gates:
+        outcome = _numerically(target, task, gates, options, rules)
+    else:
+        rules = replace(rules, gates=with_angles(gates.elementary, task))
+        guides = _guides(spec, gates, task, rules, options)
+        outcome = solve(task, replace(rules, guides=guides), options.persist)
+    if outcome.circuit is None:
+        return _no_circuit(outcome, target, exact_phase, budget)
+
+    circuit = outcome.circuit
+    phase, distance = measured(circuit, target, exact_phase)
+    if not distance <= max(2 * target.tolerance, 1e-7) or not _fits(circuit, edges):
+        return Report(
+            "undecided",
+            f"The circuit found failed its recheck (distance {distance:.2g}), so it is withheld. This is a bug in qinduct.",
+        )
+    cost = rules.cost(circuit) * unit
+    scope = outcome.scope and _scope(outcome.scope, rules, target)
+    message = _verdict(len(circuit), cost, scope, options.cost, bool(gates.weights))
+    if phase:
+        message += f" Global phase {phase / math.pi:.6g}π."
+    if task.noisy:
+        message += f" Largest distance from an entry of the target: {distance:.2g}."
+    message = f"{message} {target.note}".strip()
+    details = {
+        "qubits": target.qubits,
+        "cost": int(cost) if cost.denominator == 1 else float(cost),
+        "label": "minimal" if scope else "best found",
+        "scope": scope,
+        "distance": distance,
+    }
+    routine = _routine(source, circuit, target.qubits, options.ancillas, phase)
+    return Report("found", message, Program(routine, message), details=details)
+
+
+def as_target(source: Any, big_endian: bool = False) -> Target:
+    """The target of a fixed-size spec, of a Path, or of a value."""
+    if not isinstance(source, Spec):
+        return (read_target if isinstance(source, Path) else target_of)(source, big_endian)
+    from qinduct.spec.validate import check_spec
+
+    if source.first is not None:
+        raise QinductError(
+            "A family is no target for one circuit.", source.place, "Leave out 'for n'."
+        )
+    check_spec(source)
+    return from_spec(source)
+
+
+def _guides(
+    spec: Spec | None, gates: GateSet, task: Task, rules: Rules, options: Options
+) -> list[Guide]:
+    guides: list[Guide] = []
+    composites = [gate for gate in gates.gates if gate.definition]
+    if spec and spec.uses:
+        from qinduct.api.parts import parts_of
+
+        composites += parts_of(spec, replace(options, gates=gates), rules.resources.budget)
+    if composites:
+        guides.append(Composites(composites, gates.probabilities))
+    if options.guides:
+        from qinduct.api.learning import fitting_guide
+
+        guides += [fitting_guide(guide, task, rules) for guide in options.guides]
+    return guides
+
+
+def _numerically(
+    target: Target, task: Task, gates: GateSet, options: Options, rules: Rules
+) -> Outcome:
+    from qinduct.optimize.unitary import synthesize_unitary
+
+    if {gate.name for gate in gates.gates} - {"cx"} != {"u3"} or (
+        task.qubits > 1 and GATES["cx"] not in gates.gates
+    ):
+        raise QinductError("u3 goes with cx and no other gate.", hint="Write --gates cx,u3.")
+    for what, given in (
+        ("--guide", options.guides),
+        ("A gate's weight", gates.weights),
+        (f"--cost {options.cost}", options.cost in ("t", "depth")),
+    ):
+        if given:
+            raise QinductError(
+                f"{what} does not apply to cx and u3, where the CX count is made small."
+            )
+    if task.free is not None:
+        raise QinductError(
+            "cx and u3 do not take a table with open outputs.", hint="Try --gates ncv."
+        )
+    # A partial task is completed in any way. A whole one goes as typed, so that its noise shows.
+    left, _, right = np.linalg.svd(task.operator)
+    matrix = (
+        target.outputs.T @ target.inputs.conj()
+        if task.total and task.inputs is target.inputs
+        else left @ right
+    )
+    try:
+        found = synthesize_unitary(
+            matrix, edges=rules.edges, seed=rules.seed, budget=rules.resources.budget
+        )
+    except OutOfTime:
+        found = None
+    if found is None:
+        return Outcome(None)
+    circuit, phase = found
+    if task.exact_phase and abs(cmath.exp(1j * phase) - 1) > 1e-12:
+        # This gate's square is the phase.
+        circuit += [Operation(GATES["u3"], (0,), radians=(math.pi, 0.0, phase + math.pi))] * 2
+    return Outcome(circuit)
+
+
+def _fits(circuit: Sequence[Operation], edges: Edges | None) -> bool:
+    return all(connected(operation.qubits, edges) for operation in circuit)
+
+
+def _no_circuit(outcome: Outcome, target: Target, exact_phase: bool, budget: Budget) -> Report:
+    if outcome.obstacle:
+        phase = ", global phase included" if exact_phase else ""
+        return Report(
+            "exhausted",
+            f"No circuit on {counted(target.qubits, 'qubit')} meets the target{phase}: {outcome.obstacle}.",
+        )
+    advice = (
+        "Try a longer --timeout, other --gates or --ancillas; --gates cx,u3 reaches any unitary."
+    )
+    if outcome.out_of_time:
+        return Report("timeout", f"No circuit was found in {budget.elapsed:.1f} s. {advice}")
+    return Report(
+        "undecided",
+        "No circuit was found within the memory limit. Try a larger --memory or other --gates.",
+    )
+
+
+def _scope(scope: str, rules: Rules, target: Target) -> str:
+    scope = scope.replace(ALL, f"{ALL} over these gates") + " on this coupling" * (
+        rules.edges is not None
+    )
+    if turns := [gate.turn.denominator for gate in rules.gates if gate.turn]:
+        scope += f", with angles down to 2π/{max(turns)}"
+    return scope
+
+
+def _verdict(length: int, cost: Fraction, scope: str | None, measure: str, weighted: bool) -> str:
+    size = counted(length, "gate")
+    if measure != "gates" or weighted:
+        size = f"{_COST_NAMES[measure]} {float(cost):.10g} in {size}"
+    claim = f"minimal among {scope}" if scope else "best found"
+    return f"{size[0].upper()}{size[1:]}, {claim}."
+
+
+def _routine(
+    source: Any, circuit: Sequence[Operation], qubits: int, ancillas: int, phase: float
+) -> Routine:
+    name, registers = "circuit", (Register("q", fixed(qubits - ancillas)),)
+    if isinstance(source, Spec):
+        name, registers = source.name, source.registers
+    elif isinstance(source, Path):
+        stem = re.sub(r"[^A-Za-z0-9]+", "_", source.stem).strip("_")[:60]
+        name = stem if re.match("[A-Za-z]", stem) and stem not in KEYWORDS else name
+    if ancillas:
+        taken = {register.name for register in registers}
+        spare = next(
+            word for i in range(len(taken) + 1) if (word := "ancilla" + "_" * i) not in taken
+        )
+        registers = (*registers, Register(spare, fixed(ancillas)))
+    contract = source if isinstance(source, Spec) and not ancillas else None
+    return Routine(name, None, registers, Const(tuple(map(Apply.of, circuit))), contract, phase)

@@ -1,0 +1,90 @@
+"""``qinduct synth``: a program for a spec, or a circuit for a matrix, a table or states."""
+
+import argparse
+import os
+from pathlib import Path
+
+from qinduct.api.synthesis import DEFAULT_SECONDS, Options, loaded, synthesize_within
+from qinduct.cli.options import Commands, add_command, add_options, positive_number, whole_number
+from qinduct.cli.output import budget_from, check_target, deliver
+from qinduct.cli.proof_output import add_proof_options, write_proof
+from qinduct.errors import QinductError
+from qinduct.formats.gate_sets import gate_set
+from qinduct.spec.model import Spec
+
+
+def add_parser(commands: Commands) -> None:
+    parser = add_command(
+        commands,
+        "synth",
+        "Find a proved program for a family, or the cheapest circuit for one target.",
+        "qinduct synth ripple_adder.qspec --to qiskit",
+        "qinduct synth toffoli.npy --gates clifford+t --cost t",
+        "qinduct synth adder.pla --gates ncv --coupling line -o adder.qasm",
+    )
+    parser.add_argument(
+        "target",
+        type=Path,
+        metavar="TARGET",
+        help="a spec, a matrix, a truth table, pairs of states, or OpenQASM",
+    )
+    add_options(
+        parser, "--to", "-n", "-o", "--json", "--timeout", "--seed", "--gates", "--cost", "--jobs"
+    )
+    add_proof_options(parser)
+    add_options(parser, "--coupling")
+    add = parser.add_argument_group("for one circuit").add_argument
+    add(
+        "--ancillas",
+        type=whole_number(0),
+        default=0,
+        metavar="N",
+        help="more qubits, which start and end at 0",
+    )
+    add(
+        "--big-endian",
+        action="store_true",
+        help="read the target with qubit 0 as its most significant bit",
+    )
+    add("--exact-phase", action="store_true", help="meet the global phase with gates too")
+    add(
+        "--guide",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a selector or a policy from qinduct learn",
+    )
+    add("--memory", type=positive_number, metavar="GB", help="the most to use (default: 4)")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    # The search has threads of its own, which would wait on those of the matrix library.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    persist, args.timeout = args.timeout is not None, args.timeout or DEFAULT_SECONDS
+    budget, target = budget_from(args), loaded(args.target)
+    first = target.first if isinstance(target, Spec) else None
+    check_target(args, first)
+    if first is None and (args.explain or args.proof_dir):
+        raise QinductError(
+            "--explain and --proof-dir are for families.",
+            hint="One circuit is checked by simulation.",
+        )
+    gates = None if args.gates is None else gate_set(args.gates)
+    options = Options(
+        gates,
+        args.cost,
+        args.coupling,
+        args.ancillas,
+        args.big_endian,
+        args.exact_phase,
+        args.guide,
+        args.memory,
+        args.jobs,
+        args.seed,
+        persist,
+    )
+    report = synthesize_within(target, options, budget)
+    write_proof(args, report)
+    return deliver(report, args)

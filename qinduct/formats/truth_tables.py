@@ -1,0 +1,257 @@
+"""Truth tables, as PLA or CSV. The first column of each side is qubit 0."""
+
+import re
+from collections import Counter
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from qinduct.errors import Place, QinductError, did_you_mean
+from qinduct.formats import limits
+from qinduct.formats.grids import Row, content_lines, delimited
+from qinduct.formats.target import Target, check_qubits, from_rows
+from qinduct.search.circuit.bits import one_completion
+
+_WORDS = {
+    "true": "1",
+    "false": "0",
+    "t": "1",
+    "f": "0",
+    "1.0": "1",
+    "0.0": "0",
+    "1,0": "1",
+    "0,0": "0",
+    "dc": "-",
+}
+_OPEN = str.maketrans("x*?", "---")
+_DIVIDERS = ("", "->", "=>", "|", "||", ":", "=")
+_KEYWORDS = (".i", ".o", ".p", ".ilb", ".ob", ".type", ".e", ".end", ".model")
+
+
+class _Line(NamedTuple):
+    """Strings of 0, 1 and -. An output may be ~, where the line says nothing of it."""
+
+    inputs: str
+    outputs: str
+    place: Place
+
+
+def parse_pla(text: str, file: str) -> Target:
+    """Espresso's format, of type f, fd, fr or fdr."""
+    settings: dict[str, str] = {}
+    cubes = []
+    for content, place in content_lines(text.lower(), file):
+        keyword, *values = content.split() or [""]
+        if keyword in (".e", ".end"):
+            break
+        if keyword.startswith("."):
+            if keyword not in _KEYWORDS:
+                raise QinductError(
+                    f"The keyword '{keyword[:20]}' is not supported.",
+                    place,
+                    did_you_mean(keyword, _KEYWORDS),
+                )
+            settings[keyword] = "".join(values)
+            if keyword in (".i", ".o") and not re.fullmatch(
+                r"0*[1-9][0-9]{0,5}", settings[keyword]
+            ):
+                raise QinductError(f"'{keyword}' needs a number of columns, at least 1.", place)
+            if keyword == ".type" and settings[keyword] not in ("f", "fd", "fr", "fdr"):
+                raise QinductError("The type must be f, fd, fr or fdr.", place)
+        elif settings or not re.search(r"[^\W\dx]", content):
+            cubes.append((re.sub(r"[\s|]", "", content).translate(_OPEN).replace("2", "-"), place))
+    if ".i" not in settings or ".o" not in settings:
+        raise QinductError(
+            "A PLA file needs the lines '.i' and '.o'.",
+            Place(file),
+            "Start with, say, '.i 3' and '.o 3'.",
+        )
+    inputs, outputs, kind = int(settings[".i"]), int(settings[".o"]), settings.get(".type")
+    check_qubits(max(inputs, outputs), Place(file))
+    for cube, place in cubes:
+        if not re.fullmatch(f"[-01]{{{inputs}}}[-01~]{{{outputs}}}", cube):
+            raise QinductError(
+                f"A row needs {inputs} inputs and {outputs} outputs, each 0, 1 or -.", place
+            )
+    if settings.get(".p", "").isdecimal() and settings[".p"].lstrip("0") != str(len(cubes)).lstrip(
+        "0"
+    ):
+        raise QinductError(
+            f"'.p' announces {settings['.p'][:20]} rows, but there are {len(cubes)}.", Place(file)
+        )
+    lines = [_Line(cube[:inputs], cube[inputs:], place) for cube, place in cubes]
+    # Where the rows list only the ones, all else is 0. An untyped reversible table may be partial.
+    ones_only = kind in ("f", "fd") or (
+        kind is None and (inputs != outputs or any("-" in line.inputs for line in lines))
+    )
+    return _target(lines, ones_only, file)
+
+
+def parse_table(text: str, file: str) -> Target | None:
+    """The truth table in CSV or in columns, or None if the text looks like none."""
+    lines = content_lines(text.lower(), file)
+    if not lines or max(len(line) for line, _ in lines) > 1000:
+        return None
+    spaced = [Row(re.sub(r"(->|=>|\|+)", r" \1 ", line).split(), place) for line, place in lines]
+    for rows in (*delimited(lines), spaced):
+        rows = [row for row in rows if not re.fullmatch(r"[-=+|: ]{5,}", "".join(row.cells))]
+        start = next((index for index, row in enumerate(rows) if _bits(row) is not None), len(rows))
+        header = rows[start - 1].cells if start else []
+        body = rows[start:]
+        if (
+            len(body)
+            and 2 * sum(_bits(row) is not None for row in body) > len(body)
+            and _is_table(header, body)
+        ):
+            return _target(_sides(header, body), False, file)
+    return None
+
+
+def _bits(row: Row) -> list[str] | None:
+    cells = [
+        cell if cell in _DIVIDERS else _WORDS.get(cell, cell.translate(_OPEN)) for cell in row.cells
+    ]
+    fits = all(cell in _DIVIDERS or re.fullmatch(r"[-01]+", cell) for cell in cells)
+    return cells if fits and len(cells) > 1 and "-1" not in cells else None
+
+
+def _is_table(header: list[str], body: list[Row]) -> bool:
+    rows = [bits for row in body if (bits := _bits(row)) is not None]
+    width = len(rows[0])
+    if any(len(cell) > 1 or cell in "-|:=" for row in rows for cell in row if cell):
+        return True
+    if len(body) == width and all(row.count("1") == 1 for row in rows):
+        return False  # A permutation matrix.
+    if len(header) >= width - rows[0].count("") and all(
+        re.search(r"^$|[^\d.]", name) for name in header
+    ):
+        return len(body) != width or len(rows) == len(body)
+    inputs = {tuple(row[: width // 2]) for row in rows}
+    return width >= 4 and len(inputs) == len(body) == 2 ** (width // 2)
+
+
+def _sides(header: list[str], body: list[Row]) -> list[_Line]:
+    first = _bits(body[0]) or []
+    split = _first_output(header, first, body[0].place)
+    lines = []
+    for row in body:
+        cells = _bits(row)
+        if cells is None:
+            raise QinductError(
+                'Each entry of a truth table is 0, 1, or - for "don\'t care".', row.place
+            )
+        if list(map(len, cells)) != list(map(len, first)):
+            hint = 'Write - for "don\'t care". A spreadsheet drops leading zeros unless the column is text.'
+            raise QinductError(
+                "This row's entries do not line up with those of the first row.", row.place, hint
+            )
+        inputs, outputs = (
+            "".join(cell for cell in side if cell not in _DIVIDERS)
+            for side in (cells[:split], cells[split:])
+        )
+        if (
+            not inputs
+            or not outputs
+            or (lines and (len(inputs), len(outputs)) != tuple(map(len, lines[0][:2])))
+        ):
+            raise QinductError("This row lacks an input or an output.", row.place)
+        lines.append(_Line(inputs, outputs, row.place))
+    return lines
+
+
+def _first_output(header: list[str], cells: list[str], place: Place) -> int:
+    for row in (cells, header):
+        dividers = [index for index, cell in enumerate(row[1:-1], 1) if cell in _DIVIDERS]
+        if len(dividers) == 1:
+            return dividers[0]
+    if len(header) == len(cells):
+        for pattern in (r"out|['′’]$", r"^(o|y|f)_?\d*$"):
+            marks = [bool(re.search(pattern, name)) for name in header]
+            # Among several outputs, a lone name such as cout or y marks nothing.
+            if (
+                marks == sorted(marks)
+                and marks[-1] > marks[0]
+                and (
+                    sum(marks) > 1
+                    or (len(cells) % 2 and header[-1] != "cout")
+                    or header[-1] in ("out", "output", "f")
+                )
+            ):
+                return marks.index(True)
+    if len(cells) % 2:
+        raise QinductError(
+            "Cannot tell the input columns from the output columns.",
+            place,
+            "Put a column of -> between them, or 'out' in each output's name.",
+        )
+    return len(cells) // 2
+
+
+def _target(lines: list[_Line], ones_only: bool, file: str) -> Target:
+    if not lines:
+        raise QinductError("The truth table has no rows.", Place(file))
+    inputs, outputs = len(lines[0].inputs), len(lines[0].outputs)
+    check_qubits(max(inputs, outputs), Place(file))
+    if sum(2 ** line.inputs.count("-") for line in lines) > limits.TARGET_LINES * 16:
+        raise QinductError("The rows overlap too many times.", Place(file))
+    ones, zeros, opens, places = Counter[int](), Counter[int](), Counter[int](), dict[int, Place]()
+    for line in lines:
+        for bits in product(*("01" if bit == "-" else bit for bit in line.inputs)):
+            source = int("".join(bits)[::-1], 2)
+            for table, symbol in ((ones, "1"), (zeros, "0"), (opens, "-")):
+                table[source] |= sum(1 << i for i, bit in enumerate(line.outputs) if bit == symbol)
+            if ones[source] & zeros[source] and not ones_only:
+                raise QinductError(
+                    f"The input {''.join(bits)} has other outputs on line {places.get(source, line.place).line}.",
+                    line.place,
+                )
+            places.setdefault(source, line.place)
+    sources = list(range(2**inputs)) if ones_only else sorted(places)
+    free = [opens[s] if ones_only else (2**outputs - 1) & ~(ones[s] | zeros[s]) for s in sources]
+    rows = {
+        s: (ones[s] & ~mask, mask)
+        for s, mask in zip(sources, free, strict=True)
+        if mask != 2**outputs - 1
+    }
+    if not rows:
+        raise QinductError('Every output is "don\'t care", so there is nothing to do.', Place(file))
+    return _reversible(rows, inputs, outputs, places, file)
+
+
+def _reversible(
+    rows: dict[int, tuple[int, int]], inputs: int, outputs: int, places: dict[int, Place], file: str
+) -> Target:
+    """The table on as few qubits as give each row its own output. The outputs lie on the last."""
+    sources = np.array(list(rows))
+    for qubits in range(max(inputs, outputs), inputs + outputs + 1):
+        check_qubits(qubits, Place(file))
+        spare, numbers = qubits - outputs, np.arange(2**qubits)
+        images, free = np.array(list(rows.values())).T << spare
+        free |= 2**spare - 1
+        options = [
+            numbers[numbers & ~mask == image] for image, mask in zip(images, free, strict=True)
+        ]
+        if one_completion(options, sources) is not None:
+            break
+        if inputs == outputs:
+            seen: dict[tuple[int, int], int] = {}
+            twin = next(
+                (s for s, row in rows.items() if seen.setdefault(row, s) != s and not row[1]), None
+            )
+            cause = "too many inputs share their outputs"
+            if twin is not None:
+                one, other = (f"{s:0{inputs}b}"[::-1] for s in (seen[rows[twin]], twin))
+                cause = f"the inputs {one} and {other} have the same output"
+            hint = "Give it one more qubit: add an input column of 0 and an output column of -."
+            raise QinductError(
+                f"The table is not reversible: {cause}.",
+                places.get(-1 if twin is None else twin, Place(file)),
+                hint,
+            )
+    notes = [f"The table fixes {len(rows)} of {2**inputs} inputs."] * (len(rows) < 2**inputs)
+    if inputs != outputs:
+        notes.append(
+            f"The inputs start on qubits {list(range(inputs))}, any others at 0, and the outputs end on qubits {list(range(spare, qubits))}."
+        )
+    return from_rows(sources, images, free, qubits, " ".join(notes))

@@ -1,0 +1,1 @@
+"""What the searches learn: guides, gate libraries and seeds."""

@@ -1,0 +1,1 @@
+"""The search for one fixed-size circuit over a finite gate set."""

@@ -1,0 +1,169 @@
+"""Runs the strategies for a task side by side, and decides when to stop."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from qinduct.budget import OutOfTime
+from qinduct.search.circuit import exhaustive, heuristics, paulis
+from qinduct.search.circuit.attempt import ALL, Attempt
+from qinduct.search.circuit.factors import tensor_factors
+from qinduct.search.circuit.moves import placed
+from qinduct.search.circuit.obstacles import obstacle
+from qinduct.search.circuit.problem import Rules, Step, Strategy
+from qinduct.search.circuit.task import Circuit, Task
+
+# With a circuit in hand: the seconds that a strategy gets in any case, and those that it gets if
+# it can finish its claim in them. A circuit that is already minimal in some scope earns fewer.
+_PATIENCE, _PATIENCE_TO_FINISH = 0.2, 4.0
+_SETTLED_PATIENCE, _SETTLED_PATIENCE_TO_FINISH = 0.03, 0.12
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best circuit and the scope in which it is minimal; or why there can be none, if known."""
+
+    circuit: Circuit | None
+    scope: str | None = None
+    obstacle: str | None = None
+    out_of_time: bool = True
+
+
+@dataclass(eq=False)
+class _Runner:
+    """The runner with the least work done, times its handicap, goes next."""
+
+    strategy: Strategy
+    handicap: float = 1.0
+    self_limiting: bool = False
+    step: Step = field(default_factory=lambda: Step(0.0))
+    spent: float = 0.0
+
+
+def solve(task: Task, rules: Rules, persist: bool = False) -> Outcome:
+    """The cheapest circuit found. With ``persist``, spend all the time that could improve it."""
+    attempt = Attempt(task, rules)
+    try:
+        _run(attempt, persist)
+        if task.noisy and (circuit := attempt.best) is not None:
+            attempt = Attempt(task.settled_by(circuit), rules)
+            attempt.draft(circuit)
+            _run(attempt, persist)
+    except OutOfTime:
+        return Outcome(attempt.best, attempt.scope)
+    return Outcome(attempt.best, attempt.scope, attempt.obstacle, attempt.short_of_time)
+
+
+def _run(attempt: Attempt, persist: bool) -> None:
+    for _ in _steps(attempt, persist):
+        best = "no circuit yet" if attempt.best is None else f"best cost {attempt.cost}"
+        attempt.rules.resources.budget.report(f"Searching: {best}")
+
+
+def _steps(attempt: Attempt, persist: bool) -> Strategy:
+    task, budget = attempt.task, attempt.rules.resources.budget
+    if attempt.offer([]):
+        return
+    factors = tensor_factors(task)
+    attempt.obstacle = obstacle(task, attempt.placements, [group for group, _ in factors])
+    if attempt.obstacle:
+        return
+    runners = list(_runners(attempt, apart=len(factors) > 1))
+    if len(factors) > 1:
+        runners.insert(0, _Runner(_by_factors(attempt, factors, persist), self_limiting=True))
+    shortening: _Runner | None = None
+    total = last_gain = 0.0
+
+    def is_worthwhile(runner: _Runner) -> bool:
+        if runner.step.seconds > budget.remaining:
+            attempt.short_of_time = True
+            return False
+        if attempt.best is None or runner.self_limiting:
+            return True
+        if attempt.scope is not None and attempt.additive and not attempt.rules.ancillas:
+            patience, to_finish = _SETTLED_PATIENCE, _SETTLED_PATIENCE_TO_FINISH
+        elif persist and (attempt.additive or attempt.rules.price is None):
+            return True
+        else:
+            patience, to_finish = max(_PATIENCE, 1.5 * last_gain), _PATIENCE_TO_FINISH
+        return runner.spent + runner.step.seconds <= patience or runner.step.to_finish <= to_finish
+
+    while attempt.scope != ALL and not attempt.obstacle and not (task.noisy and attempt.best):
+        if attempt.drafts and shortening is None:
+            runners.append(shortening := _Runner(heuristics.shortening(attempt), handicap=2))
+        ready = list(filter(is_worthwhile, runners))
+        if not ready:
+            return
+        runner = min(ready, key=lambda one: (one.spent + one.step.seconds) * one.handicap)
+        yield runner.step
+        budget.check()
+        cost, step = attempt.cost, next(runner.strategy, None)
+        runner.spent += runner.step.seconds
+        total += runner.step.seconds
+        if attempt.cost < cost:
+            last_gain = total
+        if step is None:
+            runners.remove(runner)
+        else:
+            runner.step = step
+
+
+def _runners(attempt: Attempt, apart: bool) -> Iterator[_Runner]:
+    task, handicap = attempt.task, 8 if apart else 1
+    if not attempt.placements:
+        attempt.obstacle = "none of the gates fits on these qubits"
+        return
+    for guide in attempt.rules.guides:
+        yield from (_Runner(strategy, handicap / 4) for strategy in guide.strategies(attempt))
+    scope = None
+    if classical := exhaustive.classical_meeting(attempt):
+        meeting, scope = classical
+        yield _Runner(exhaustive.some_circuits(attempt, meeting, scope), handicap)
+        yield _Runner(heuristics.classical_beams(attempt, meeting), 2 * handicap)
+        handicap *= 4
+    if attempt.rules.price is None:
+        yield _Runner(exhaustive.shallow_circuits(attempt), handicap)
+    if scope != ALL or not attempt.additive:
+        yield _Runner(exhaustive.all_circuits(attempt), handicap)
+    if task.noisy:
+        yield _Runner(exhaustive.second_look(attempt), 2 * handicap)
+    if task.qubits <= paulis.MOST_QUBITS:
+        yield _Runner(heuristics.pauli_beams(attempt), 2 * handicap)
+        if task.total:
+            yield _Runner(heuristics.by_rotations(attempt), handicap)
+
+
+def _by_factors(
+    attempt: Attempt, factors: list[tuple[tuple[int, ...], Task]], persist: bool
+) -> Strategy:
+    parts, working = [], {}
+    for group, task in factors:
+        parts.append(Attempt(task, attempt.rules.among(group)))
+        working[_steps(parts[-1], persist)] = 0.0
+    costs: list[float] = []
+    while working and not any(part.obstacle for part in parts):
+        steps = min(working, key=working.__getitem__)
+        step = next(steps, None)
+        if costs != (costs := [part.cost for part in parts]) and math.inf not in costs:
+            circuit = [
+                gate
+                for part, (group, _) in zip(parts, factors, strict=True)
+                for gate in placed(part.best or (), group)
+            ]
+            if not attempt.offer(circuit):
+                attempt.draft(circuit)
+        if step is None:
+            del working[steps]
+        else:
+            working[steps] += step.seconds
+            yield Step(step.seconds)
+    least = max(costs) if attempt.rules.price is None else sum(costs)
+    scopes = [part.scope for part in parts]
+    if None not in scopes and attempt.cost <= least:
+        groups = " and ".join(str(list(group)) for group in sorted(group for group, _ in factors))
+        narrower = [
+            f"on {list(group)}, {part.scope}"
+            for part, (group, _) in zip(parts, factors, strict=True)
+            if part.scope != ALL
+        ]
+        attempt.claim("; ".join([f"circuits that keep the qubits {groups} apart", *narrower]))

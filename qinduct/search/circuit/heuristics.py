@@ -1,0 +1,81 @@
+"""Strategies for tasks beyond exhaustive reach. Each tries again with more effort, for ever."""
+
+from collections.abc import Callable
+
+from qinduct.search.circuit.attempt import Attempt
+from qinduct.search.circuit.beam import beam
+from qinduct.search.circuit.bits import Bits
+from qinduct.search.circuit.clifford_t import CliffordT
+from qinduct.search.circuit.meeting import Meeting
+from qinduct.search.circuit.problem import Step, Strategy
+from qinduct.search.circuit.rankers import PauliSpread, Ranker, ReedMuller
+from qinduct.search.circuit.space import superposition
+from qinduct.search.circuit.task import Array
+from qinduct.search.circuit.windows import Windows
+
+_NUMBA_SECONDS = 0.6
+_TYPICAL_LENGTH = 15
+
+
+def widening_beams(attempt: Attempt, meeting: Meeting, start: Array, ranker: Ranker) -> Strategy:
+    space, width = meeting.backward.space, 16
+    seconds = _TYPICAL_LENGTH * (ranker.seconds + len(space.moves) * (space.seconds + 60e-9))
+    size = 4 * (ranker.start[0].nbytes + start[0].nbytes) + 120 * len(space.moves) + 1000
+    while attempt.rules.resources.has_room(width * size):
+        yield Step(0.02 + width * seconds)
+        for word in beam(space, start, ranker, meeting.forward, width, attempt.rng):
+            attempt.draft(space.moves.circuit(word))
+        width *= 3
+
+
+def pauli_beams(
+    attempt: Attempt, ranker: Callable[[PauliSpread], Ranker] | None = None
+) -> Strategy:
+    yield Step(_NUMBA_SECONDS)
+    task = attempt.definite
+    spread = PauliSpread(task, attempt.moves)
+    attempt.meeting.forward.grow_to(100_000)
+    start = superposition(task) @ task.outputs
+    yield from widening_beams(attempt, attempt.meeting, start, ranker(spread) if ranker else spread)
+
+
+def classical_beams(attempt: Attempt, meeting: Meeting) -> Strategy:
+    yield Step(0.3)
+    space, start = meeting.backward.space, meeting.backward.states(0)[:256]
+    assert isinstance(space, Bits)
+    yield from widening_beams(
+        attempt, meeting, start, ReedMuller(space, start, meeting.forward.states(0))
+    )
+
+
+def by_rotations(attempt: Attempt) -> Strategy:
+    yield Step(0.04 + 4**attempt.task.qubits * len(attempt.placements) * 1e-7)
+    rotations, width = CliffordT(attempt.task, attempt.moves, attempt.rules.resources.budget), 16
+    if not rotations.possible:
+        return
+    while attempt.rules.resources.has_room(
+        width * 4000 * (len(attempt.moves) + 4**attempt.task.qubits)
+    ):
+        yield Step(rotations.seconds(width))
+        if (word := rotations.word(width)) is not None:
+            attempt.draft(attempt.moves.circuit(word))
+        width *= 3
+
+
+def shortening(attempt: Attempt) -> Strategy:
+    """Rewrite the windows of each new draft, and otherwise those of the best circuit."""
+    windows, rounds = Windows(attempt.moves, attempt.weight, attempt.rules.resources), 0
+    while True:
+        size = min(20_000 * 2 ** (rounds // 4), 2_000_000) * 8 // max(2**attempt.task.qubits, 8)
+        drafts = [*attempt.drafts] or [attempt.best or []]
+        circuit = min(drafts, key=lambda draft: sum(map(attempt.weight, draft)))
+        attempt.drafts.clear()
+        stalled = 0
+        while stalled < 6:
+            yield Step(len(circuit) * (2e-4 + len(attempt.moves) * 1e-6))
+            windows.table.grow_to(size)
+            rewritten = windows.rewritten(circuit, attempt.rng)
+            lighter = sum(map(attempt.weight, rewritten)) < sum(map(attempt.weight, circuit))
+            stalled = 0 if lighter else stalled + 1
+            circuit = rewritten if attempt.offer(rewritten) else circuit
+        rounds += 1

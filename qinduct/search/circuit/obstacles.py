@@ -1,0 +1,46 @@
+"""Reasons why no circuit of any length can do a task."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qinduct.search.circuit import paulis
+from qinduct.search.circuit.moves import Move
+from qinduct.search.circuit.task import Array, Task
+
+
+def obstacle(task: Task, moves: Sequence[Move], groups: Sequence[Sequence[int]]) -> str | None:
+    """A property that all moves keep and the task lacks. The task entangles each of ``groups``."""
+    matrices = list({move.matrix.tobytes(): move.matrix for move in moves}.values())
+    tolerance = 8 * task.tolerance
+    if all(map(_is_monomial, matrices)) and task.free is None:
+        before, after = (np.sort(abs(side), axis=1) for side in (task.inputs, task.outputs))
+        if abs(before - after).max() > tolerance:
+            return "these gates cannot make or undo a superposition"
+    if not task.total:
+        return None
+    for group in groups:
+        reached = {group[0]}
+        for _ in range(task.qubits):
+            reached.update(*(move.qubits for move in moves if reached.intersection(move.qubits)))
+        if missed := set(group) - reached:
+            return f"no chain of gates joins qubit {group[0]} to qubit {min(missed)}"
+    if task.noisy:
+        return None
+    if task.qubits <= paulis.MOST_QUBITS + 2 and all(map(paulis.is_clifford, matrices)):
+        if not paulis.is_clifford(task.operator, tolerance):
+            return "these gates are all Clifford gates, and the target is not"
+    if task.truth_table is not None and all(map(_is_even, moves, [task.qubits] * len(moves))):
+        if np.linalg.det(abs(task.operator)) < 0:
+            return "these gates make only even permutations, and the target is odd"
+    return None
+
+
+def _is_monomial(matrix: Array) -> bool:
+    return np.count_nonzero(abs(matrix) > 1e-9) == len(matrix)
+
+
+def _is_even(move: Move, qubits: int) -> bool:
+    if not _is_monomial(move.matrix):
+        return False
+    return len(move.qubits) < qubits or bool(np.linalg.det(abs(move.matrix)) > 0)

@@ -1,0 +1,60 @@
+"""Everything that one search is asked, apart from its task."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from qinduct.coupling import Edges
+from qinduct.gates import Operation
+from qinduct.search.circuit.resources import Resources
+from qinduct.search.circuit.task import Circuit
+
+if TYPE_CHECKING:
+    from qinduct.search.circuit.attempt import Attempt
+
+
+class Step(NamedTuple):
+    """Rough seconds for a strategy's next piece of work, and for all that its claim still needs.
+
+    The figures come from counts and not from a clock, so a seed gives the same circuit every time.
+    """
+
+    seconds: float
+    to_finish: float = float("inf")
+
+
+Strategy = Iterator[Step]
+
+
+class Guide(Protocol):
+    """Adds strategies to a search. What they offer is checked like any other circuit."""
+
+    def strategies(self, attempt: "Attempt") -> Sequence[Strategy]: ...
+
+
+@dataclass(frozen=True)
+class Rules:
+    """``gates`` stand on their first qubits. ``price`` is None where the cost is depth."""
+
+    gates: Sequence[Operation]
+    price: Callable[[Operation], int] | None = lambda operation: 1
+    edges: Edges | None = None
+    ancillas: int = 0
+    guides: Sequence[Guide] = ()
+    seed: int = 0
+    resources: Resources = field(default_factory=Resources)
+
+    def among(self, group: tuple[int, ...]) -> "Rules":
+        """The rules for some of the qubits, in rising order and numbered from 0."""
+        inside = (edge for edge in self.edges or () if set(edge) <= set(group))
+        edges = frozenset((group.index(low), group.index(high)) for low, high in inside)
+        return replace(self, edges=None if self.edges is None else edges, ancillas=0)
+
+    def cost(self, circuit: Circuit) -> int:
+        if self.price is not None:
+            return sum(map(self.price, circuit))
+        depths: dict[int, int] = {}
+        for operation in circuit:
+            depth = 1 + max(depths.get(qubit, 0) for qubit in operation.qubits)
+            depths.update(dict.fromkeys(operation.qubits, depth))
+        return max(depths.values(), default=0)
