@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial, reduce
 
-from qinduct import limits
 from qinduct.spec.branches import MINUS, check_count, joined, times
 from qinduct.spec.expr import (
     ONE,
@@ -18,11 +17,10 @@ from qinduct.spec.expr import (
     Operator,
     names,
     operator,
-    subexpressions,
     substitute,
 )
 from qinduct.spec.model import Branch, Register, Spec
-from qinduct.spec.scope import Scope
+from qinduct.spec.scope import Scope, is_too_large
 from qinduct.spec.source import Node
 from qinduct.spec.words import Words, side_by_side
 
@@ -54,8 +52,6 @@ def lower_amplitude(spec: Spec, hypothesis: Node | None, amplitude: Node, scope:
         for case in _cases(words.conditions(condition), variables, words):
             scope.bounded(_all_of(case), amplitude)
             branch = _solved(Branch(outputs, variables, ONE, phase, term.norm), case, words)
-            for expr in (*branch.outputs, branch.condition, branch.phase):
-                scope.bounded(expr, amplitude)
             branches.append(_without_moduli(branch, registers, words))
         check_count(len(branches), amplitude, scope)
     return replace(spec, branches=tuple(branches))
@@ -170,12 +166,14 @@ def _solved(branch: Branch, conditions: list[Expr], words: Words) -> Branch:
     while found := _fixed_variable(branch, conditions, words):
         index, variable, value = found
         put = partial(substitute, values={variable.name: value})
-        conditions = [put(condition) for i, condition in enumerate(conditions) if i != index]
-        branch = replace(
-            branch,
-            outputs=tuple(map(put, branch.outputs)),
-            variables=tuple(other for other in branch.variables if other != variable),
-            phase=put(branch.phase),
+        rest = [put(condition) for i, condition in enumerate(conditions) if i != index]
+        outputs, phase = tuple(map(put, branch.outputs)), put(branch.phase)
+        if any(map(is_too_large, (_all_of(rest), phase, *outputs))):
+            break
+        variables = tuple(other for other in branch.variables if other != variable)
+        branch, conditions = (
+            replace(branch, outputs=outputs, variables=variables, phase=phase),
+            rest,
         )
     open_conditions = [condition for condition in conditions if not _holds(condition, words)]
     return replace(branch, condition=_all_of(open_conditions))
@@ -184,12 +182,8 @@ def _solved(branch: Branch, conditions: list[Expr], words: Words) -> Branch:
 def _fixed_variable(
     branch: Branch, conditions: list[Expr], words: Words
 ) -> tuple[int, Register, Expr] | None:
-    unsolved = {variable.name for variable in branch.variables}
     for index, condition in enumerate(conditions):
         for variable, value in _equations(condition, branch.variables):
-            size = sum(1 for _ in subexpressions(value))
-            if size > limits.NESTING or names(value) & unsolved:
-                continue
             if words.is_total(value) and words.fits(value, variable.width):
                 return index, variable, value
     return None

@@ -34,8 +34,9 @@ _HINTS = (
     (r"\0=>|\0-+>", "A map reads |inputs> -> |outputs>."),
     (r"^\s*\0(//|%|--)", "A comment starts with #."),
     (r">\s*\0\|", "Write one ket with commas, as in |a, b>."),
-    (r"\|.*>\s*\0[\w(].*>", "Inside a ket, a comparison with > goes in parentheses."),
+    (r"\|.*[^-]>\s*\0[\w(].*>", "Inside a ket, a comparison with > goes in parentheses."),
     (r"\|[^>]*\0(#.*)?$", "Close the ket with >."),
+    (r"\[[^]]*\0:", "A span of wires is written a[i .. j], with both ends included."),
     (r"\0√", "Write sqrt(...)."),
     (r"(->|→|↦).*\0(\d|sqrt|exp|i\b)", "Scale a state as in phase(1/4) |a> / sqrt(2)."),
     (r"^\s*use\s+\0", 'Put the file name in quotes: use "part.qspec".'),
@@ -129,14 +130,15 @@ class Source:
         if isinstance(error, UnexpectedCharacters):
             return QinductError(f"The character {error.char!r} has no meaning here.", place, hint)
         token = error.token
-        if (bracket := self._unclosed_bracket()) and (bracket.line or 1) <= error.line:
+        bracket = self._unclosed("()[]{}" if token.type == "$END" else "()[]")
+        if bracket and (bracket.line or 1) <= error.line:
             return QinductError("This bracket is never closed.", bracket)
         accepted = sorted(error.accepts or error.expected)
         spelled = [
             _TERMINALS.get(name) or f"'{parser.get_terminal(name).pattern.value}'"
             for name in accepted
         ]
-        if "'**'" in spelled:
+        if "'or'" in spelled:
             spelled = [
                 s for s in spelled if not re.fullmatch(r"'([-+*/%&|^<>=!≠≤≥[(]+|and|or)'", s)
             ]
@@ -150,12 +152,12 @@ class Source:
         hint = did_you_mean(token, keywords, hint) if token.type == "NAME" else hint
         return QinductError(f"Expected {expected}, but found {found}.", place, hint)
 
-    def _unclosed_bracket(self) -> Place | None:
+    def _unclosed(self, pairs: str) -> Place | None:
         opened: list[tuple[int, int]] = []
         for number, line in enumerate(self.lines, start=1):
-            for found in re.finditer(r"""#.*|"[^"]*"|'[^']*'|[][()]""", line):
-                if found[0] in _BRACKETS:
+            for found in re.finditer(r"""#.*|"[^"]*"|'[^']*'|[][(){}]""", line):
+                if found[0] in pairs[::2]:
                     opened.append((number, found.start() + 1))
-                elif found[0] in _BRACKETS.values() and opened:
+                elif found[0] in pairs[1::2] and opened:
                     opened.pop()
-        return self.place_at(*opened[0]) if opened else None
+        return self.place_at(*opened[-1]) if opened else None

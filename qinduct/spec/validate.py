@@ -34,6 +34,8 @@ def check_spec(spec: Spec) -> None:
             complete = size.check(_FIRST_TERMS if n == first else _TERMS)
         except Undefined as error:
             raise size.refusal(error.cause, error.hint) from None
+        except OverflowError:
+            raise size.refusal("The output's norm is far above 1.", None) from None
         if not complete and n > first:
             return
 
