@@ -10,7 +10,7 @@ from qinduct.linear import N
 from qinduct.logic.derivation import Derivation
 from qinduct.logic.fitting import frames
 from qinduct.logic.frame import Frame
-from qinduct.logic.replay import replay
+from qinduct.logic.replay import Inexact, replay
 from qinduct.logic.rules import Known, Triple, derive, undone
 from qinduct.logic.wires import CutsRun
 from qinduct.smt.polynomial import Unsupported
@@ -61,12 +61,19 @@ class Prover:
         except Open as failure:
             if len(input_frame(spec, n)[1]) > _MOST_SIMULATED_BITS:
                 raise
-            try:
-                for basis in allowed_inputs(spec, n):
+            exact = True
+            for basis in allowed_inputs(spec, n):
+                try:
                     if replay(gates, routine.global_phase, spec, n, basis, self._budget):
                         raise Open(failure.obligation, [(n, basis)]) from None
-            except Unsupported:
-                raise failure from None
+                except Inexact:
+                    exact = False
+                except Unsupported:
+                    raise failure from None
+            if not exact:
+                raise Open(
+                    f"{failure.obligation} (in floating point, every input agrees)"
+                ) from None
         return Derivation("SIMULATE", f"{subject}, in exact arithmetic on every input")
 
     def _first_that_works(self, routine: Routine, spec: Spec) -> Derivation | Open:

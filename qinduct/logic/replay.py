@@ -25,6 +25,10 @@ _HALF, _EIGHTH = Fraction(1, 2), Fraction(1, 8)
 _Exact = dict[tuple[int, Fraction], Fraction | int]
 
 
+class Inexact(Unsupported):
+    """The states agree in floating point, and cannot be compared exactly."""
+
+
 def replay(
     gates: Sequence[Operation], phase: float, spec: Spec, n: int, basis: int, budget: Budget
 ) -> Counterexample | None:
@@ -38,10 +42,14 @@ def replay(
         raise Unsupported("the circuit's state is too large to write out") from None
     wanted = wanted_state(spec, n, basis)
     if distance(wanted, actual) < TOLERANCE:
+        try:
+            state, hadamards = _run(gates, basis, budget)
+            same = state == _wanted(spec, n, basis, hadamards)
+        except Unsupported as reason:
+            raise Inexact(*reason.args) from None
         if phase:
-            raise Unsupported("a global phase is known only in floating point")
-        state, hadamards = _run(gates, basis, budget)
-        if state == _wanted(spec, n, basis, hadamards):
+            raise Inexact("a global phase is known only in floating point")
+        if same:
             return None
     return Counterexample(n, basis, wanted, actual)
 

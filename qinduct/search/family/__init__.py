@@ -1,0 +1,1 @@
+"""The search for a recursive program. It proposes; ``logic`` decides."""
