@@ -73,7 +73,8 @@ def synthesize_circuit(source: Any, options: Options, budget: Budget) -> Report:
     if not distance <= max(2 * target.tolerance, 1e-7) or not _fits(circuit, edges):
         return Report(
             "undecided",
-            f"The circuit found failed its recheck (distance {distance:.2g}), so it is withheld. This is a bug in qinduct.",
+            f"The circuit found failed its recheck (distance {distance:.2g}), so it is withheld."
+            " This is a bug in qinduct.",
         )
     cost = rules.cost(circuit) * unit
     scope = outcome.scope and _scope(outcome.scope, rules, target)
@@ -179,7 +180,8 @@ def _no_circuit(outcome: Outcome, target: Target, exact_phase: bool, budget: Bud
         phase = ", global phase included" if exact_phase else ""
         return Report(
             "exhausted",
-            f"No circuit on {counted(target.qubits, 'qubit')} meets the target{phase}: {outcome.obstacle}.",
+            f"No circuit on {counted(target.qubits, 'qubit')} meets the target{phase}:"
+            f" {outcome.obstacle}.",
         )
     advice = (
         "Try a longer --timeout, other --gates or --ancillas; --gates cx,u3 reaches any unitary."
@@ -212,7 +214,8 @@ def _verdict(length: int, cost: Fraction, scope: str | None, measure: str, weigh
 def _routine(
     source: Any, circuit: Sequence[Operation], qubits: int, ancillas: int, phase: float
 ) -> Routine:
-    name, registers = "circuit", (Register("q", fixed(qubits - ancillas)),)
+    name = "circuit"
+    registers: tuple[Register, ...] = (Register("q", fixed(qubits - ancillas)),)
     if isinstance(source, Spec):
         name, registers = source.name, source.registers
     elif isinstance(source, Path):

@@ -170,8 +170,10 @@ def fitting_guide(guide: Any, task: "Task", rules: "Rules") -> "Model":
     if all(model.positions(attempt) is None for attempt in sized):
         here = sized[0].moves
         raise QinductError(
-            f"The guide knows {len(model.moves)} placements of {', '.join(model.names)}, which are not"
-            f" this search's {len(here)} of {', '.join(dict.fromkeys(move.name for move in here))}.",
+            f"The guide knows {len(model.moves)} placements of {', '.join(model.names)}, which are"
+            " not"
+            f" this search's {len(here)} of"
+            f" {', '.join(dict.fromkeys(move.name for move in here))}.",
             hint=hint,
         )
     return model

@@ -93,11 +93,15 @@ def grow_library(path: Path, course: Course, rounds: int, resources: Resources) 
         )
     last = curve[-1]
     message = (
-        f"After {counted(len(curve) - 1, 'round')} the library has {counted(last['composites'], 'composite gate')},"
-        f" and {last['solved']:.0%} of {counted(len(tasks), 'task')} are solved."
+        f"After {counted(len(curve) - 1, 'round')} the library has"
+        f" {counted(last['composites'], 'composite gate')},"
+        f" and holds circuits for {last['solved']:.0%} of its {counted(len(tasks), 'task')}."
     )
     if unseen:
-        message += f" Of {len(unseen)} unseen tasks it solves {last['unseen_solved']:.0%}, and the first gates {curve[0]['unseen_solved']:.0%}."
+        message += (
+            f" Of {len(unseen)} unseen tasks it solves {last['unseen_solved']:.0%}, and the first"
+            f" gates {curve[0]['unseen_solved']:.0%}."
+        )
     if resumed:
         message += f" Resumed after round {resumed - 1}."
     return Report("found", message, details={"curve": curve})

@@ -141,7 +141,8 @@ def parse_word(
         wires = tuple(int(wire) for wire in operands if wire in map(str, range(limits.GATE_QUBITS)))
         if not len(set(wires)) == len(operands) == gates[used].arity:
             raise QinductError(
-                f"In '{name}', '{used}' needs {gates[used].arity} different qubits from 0 to {limits.GATE_QUBITS - 1}.",
+                f"In '{name}', '{used}' needs {gates[used].arity} different qubits from 0 to"
+                f" {limits.GATE_QUBITS - 1}.",
                 place,
             )
         word.append(Operation(gates[used], wires))

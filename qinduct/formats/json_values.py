@@ -60,7 +60,8 @@ def json_matrix(value: Any, place: Place | None, what: str = "The matrix") -> Ar
     for index, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
             raise QinductError(
-                f"{what} is not square: row {index} has {len(row)} entries, and row 1 has {len(rows[0])}.",
+                f"{what} is not square: row {index} has {len(row)} entries, and row 1 has"
+                f" {len(rows[0])}.",
                 place,
             )
     return np.array(rows)
@@ -89,4 +90,6 @@ def _entry(value: Any, place: Place | None, what: str) -> complex:
 
 
 def _shown(value: Any) -> str:
-    return {list: "a list", dict: "an object"}.get(type(value)) or json.dumps(value)[:40]
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "an object"
+    return json.dumps(value, default=repr)[:40]

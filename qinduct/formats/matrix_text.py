@@ -124,8 +124,7 @@ def _square(rows: list[Row], file: str) -> Array:
     body = rows[len(rows) // 2 :]
     numbered = [row.cells[:1] for row in rows[-2:]] == [[str(len(rows) - 3)], [str(len(rows) - 2)]]
     if len(rows) > 2 and (
-        (numbered
-        and len(rows[-1].cells) == len(rows))
+        (numbered and len(rows[-1].cells) == len(rows))
         or all(len(row.cells) > 2 and _is_title(row) for row in body)
     ):
         labels = [row.cells[1:] for row in rows]

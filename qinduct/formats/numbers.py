@@ -63,7 +63,7 @@ def evaluated(text: str, vectors: Mapping[str, Any]) -> Any:
     text = re.sub(r"√\s*([\d.]+)", r" sqrt(\1)", text).replace("√", " sqrt")
     if len(text) > _LONGEST or not text.strip():
         return None
-    pieces, ends_value, after_number = [], False, False
+    pieces, ends_value, after_number = list[str](), False, False
     for digits, name, sign in _TOKEN.findall(text.strip()):
         if digits and after_number:
             return None

@@ -60,7 +60,8 @@ class Target:
 def check_qubits(qubits: int, place: Place | None) -> None:
     if not 1 <= qubits <= limits.TARGET_QUBITS:
         raise QinductError(
-            f"The target has {qubits} qubits; one circuit is searched for on 1 to {limits.TARGET_QUBITS}.",
+            f"The target has {qubits} qubits; one circuit is searched for on 1 to"
+            f" {limits.TARGET_QUBITS}.",
             place,
             "Write a family with 'for n', or shrink a large circuit with qinduct optimize."
             if qubits
@@ -75,7 +76,7 @@ def nearest_isometry(matrix: Array) -> Array:
 
 
 def unitary_tolerance(matrix: Array, place: Place | None, what: str = "The matrix") -> float:
-    """How far the entries may lie from those that were meant. Refuses what is not near a unitary."""
+    """How far the entries may lie from those meant. Refuses what is not near a unitary."""
     size = len(matrix) if matrix.ndim else 0
     if matrix.shape != (size, size):
         shape = " by ".join(map(str, matrix.shape)) or "a single number"

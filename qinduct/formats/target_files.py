@@ -46,7 +46,7 @@ def read_target(path: Path, big_endian: bool = False) -> Target:
         return _from_circuit(read_qasm(path).circuit, place, big_endian)
     if suffix == ".pla" or re.search(r"(?im)^[ \t]*\.[io][ \t]+\d+[ \t]*$", text):
         return parse_pla(text, place.file)
-    if suffix == ".json" or re.match(r'\s*(\[\s*)?\{\s*"', text):
+    if suffix == ".json" or re.match(r'\s*((\[\s*)?\{\s*"|\[\s*\[\s*\[)', text):
         return _ordered(_from_json(parse_json(text, place.file), place), big_endian)
     if re.search(rf"(?m)^[^#%\n]*?{KET.pattern}", text[:5000]) and not re.search(
         r"(?m)^\|[01]+>(\s*[,;\t][^|\n]*){2}$", text[:5000]
@@ -161,7 +161,7 @@ def _from_json(value: Any, place: Place) -> Target:
         ):
             listed = list(value.items())
         case dict() if len(value) == 1:
-            return from_matrix(json_matrix(*value.values(), place), place)
+            return from_matrix(json_matrix(value.popitem()[1], place), place)
         case _:
             return from_matrix(json_matrix(value, place), place)
     pairs = []

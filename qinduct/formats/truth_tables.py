@@ -134,7 +134,7 @@ def _is_table(header: list[str], body: list[Row]) -> bool:
 def _sides(header: list[str], body: list[Row]) -> list[_Line]:
     first = _bits(body[0]) or []
     split = _first_output(header, first, body[0].place)
-    lines = []
+    lines: list[_Line] = []
     for row in body:
         cells = _bits(row)
         if cells is None:
@@ -142,7 +142,10 @@ def _sides(header: list[str], body: list[Row]) -> list[_Line]:
                 'Each entry of a truth table is 0, 1, or - for "don\'t care".', row.place
             )
         if list(map(len, cells)) != list(map(len, first)):
-            hint = 'Write - for "don\'t care". A spreadsheet drops leading zeros unless the column is text.'
+            hint = (
+                'Write - for "don\'t care". A spreadsheet drops leading zeros unless the column'
+                " is text."
+            )
             raise QinductError(
                 "This row's entries do not line up with those of the first row.", row.place, hint
             )
@@ -203,7 +206,8 @@ def _target(lines: list[_Line], ones_only: bool, file: str) -> Target:
                 table[source] |= sum(1 << i for i, bit in enumerate(line.outputs) if bit == symbol)
             if ones[source] & zeros[source] and not ones_only:
                 raise QinductError(
-                    f"The input {''.join(bits)} has other outputs on line {places.get(source, line.place).line}.",
+                    f"The input {''.join(bits)} has other outputs on line"
+                    f" {places.get(source, line.place).line}.",
                     line.place,
                 )
             places.setdefault(source, line.place)
@@ -252,6 +256,7 @@ def _reversible(
     notes = [f"The table fixes {len(rows)} of {2**inputs} inputs."] * (len(rows) < 2**inputs)
     if inputs != outputs:
         notes.append(
-            f"The inputs start on qubits {list(range(inputs))}, any others at 0, and the outputs end on qubits {list(range(spare, qubits))}."
+            f"The inputs start on qubits {list(range(inputs))}, any others at 0, and the outputs"
+            f" end on qubits {list(range(spare, qubits))}."
         )
     return from_rows(sources, images, free, qubits, " ".join(notes))

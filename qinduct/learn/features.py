@@ -97,7 +97,8 @@ def features_of(spread: PauliSpread, views: Array, order: Array) -> tuple[Array,
 @cache
 def _digits(qubits: int) -> Array:
     digits = np.arange(4**qubits)[:, None] >> 2 * np.arange(qubits) & 3
-    return np.equal.outer(digits, [1, 2, 3]).reshape(4**qubits, -1).astype(np.float32)
+    present: Array = np.equal.outer(digits, [1, 2, 3])
+    return present.reshape(4**qubits, -1).astype(np.float32)
 
 
 def order_for(positions: Array) -> Array:

@@ -17,7 +17,7 @@ from qinduct.search.circuit.problem import Rules
 from qinduct.search.circuit.resources import Resources
 from qinduct.search.circuit.task import Task, unitary_of
 
-# The budget of one enumeration, in children a layer: forward, shared by the tasks; backward, for each.
+# The budget of an enumeration, as the most children that one layer may take to make.
 _FORWARD, _BACKWARD = 2_000_000, 6000
 _KEPT = 3
 _BATCH = 150

@@ -37,7 +37,7 @@ def fit(batches: Iterable[tuple[Array, Array, float]], seed: int) -> Network:
     require("learn", "sklearn")
     from sklearn.neural_network import MLPClassifier
 
-    model, mean = None, []
+    model, mean = None, list[Array]()
     for features, labels, done in batches:
         outputs = labels.shape[1]
         if model is None:

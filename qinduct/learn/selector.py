@@ -21,6 +21,7 @@ from qinduct.search.circuit.task import Array, run
 
 # The search starts with the gates above the first probability, and widens to each next one.
 _THRESHOLDS = (0.5, 0.2, 0.08, 0.03)
+_TABLE = 8_000_000
 _FROM_TABLE, _SOLVED = 1500, 500
 _EPOCHS, _BATCH = 12, 8192
 
@@ -70,7 +71,7 @@ def train_selector(attempt: Attempt, examples: int, seed: int, budget: Budget) -
     uses = np.array([[move.name == name for name in names] for move in moves])
     spread, table = (
         PauliSpread(attempt.task, moves),
-        attempt.meeting.forward.grow_to(8_000_000 >> moves.qubits // 2),
+        attempt.meeting.forward.grow_to(_TABLE >> moves.qubits // 2),
     )
     seen, features, labels = set[int](), [], []
     rounds = -(-examples // (_FROM_TABLE + _SOLVED))

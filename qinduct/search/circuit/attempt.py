@@ -45,7 +45,11 @@ class Attempt:
     def moves_among(
         self, moves: Iterable[Move], weigh: Callable[[Move], int] | None = None
     ) -> Moves:
-        weigh = weigh or (lambda move: self.rules.cost([*move.operations]) if self.additive else 1)
+        weigh = weigh or (
+            lambda move: (
+                self.rules.cost([*move.operations]) if self.additive else len(move.operations)
+            )
+        )
         return Moves(moves, weigh, self.task.qubits, self.task.exact_phase)
 
     def weight(self, operation: Operation, emphasis: int = 16) -> int:
@@ -127,7 +131,7 @@ class Attempt:
 
     def _global_phase(self, phase: complex) -> Circuit:
         """A short circuit for nothing but the phase, or an empty one if none is near."""
-        qubits = min(map(lambda gate: gate.gate.arity, self.rules.gates), default=1)
+        qubits = min((operation.gate.arity for operation in self.rules.gates), default=1)
         task = replace(
             self.task, inputs=np.eye(2**qubits), outputs=phase * np.eye(2**qubits), free=None
         )

@@ -89,10 +89,10 @@ class Bits(Space):
         keys: Array = (states * self._multipliers).sum(axis=(1, 2))
         return keys
 
-    def child_keys(self, states: Array, chosen: Array, allowed: Array, long: bool) -> Array:
+    def child_keys(self, states: Array, chosen: Array, allowed: Array) -> Array:
         wires = states.transpose(1, 2, 0).copy()
         factors = self._multipliers[:, :, None]
-        shares, boolean = (wires * factors).sum(axis=1), ~(wires & _LOW).any(axis=1)
+        shares, boolean = (wires * factors).sum(axis=1), (wires & _LOW).max(axis=1) == 0
         keys = np.tile(shares.sum(axis=0), (len(chosen), 1))
         for column, move in enumerate(chosen):
             for wire, value in self._changes(wires, move).items():

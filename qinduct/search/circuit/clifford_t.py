@@ -47,7 +47,7 @@ class CliffordT:
 
     def seconds(self, width: int) -> float:
         strings = np.count_nonzero(abs(self._start) > 1e-2)
-        return width * (len(self._cliffords) * 5e-5 + float(strings) * self._size * 1e-7)
+        return float(width * (len(self._cliffords) * 5e-5 + strings * self._size * 1e-7))
 
     def word(self, width: int) -> list[int] | None:
         """Moves that do the task up to a phase, in time order, if beams of this width find any."""
@@ -104,7 +104,7 @@ class CliffordT:
         return None
 
     def _peel_t_gates(self, rows: Array) -> list[int]:
-        """Clear each rotation that is a move and commutes with those before it. Return the moves."""
+        """Clear each rotation that is a move and commutes with those before it; list the moves."""
         peeled: list[int] = []
         powers = paulis.product_powers(self._qubits)
         for place in range(rows.shape[1] - 2 * self._qubits):

@@ -22,6 +22,8 @@ _SIGNATURES = {
     "fingerprints": "void(c16[:,::1], f8[:,:,:,:,::1], f8, u8[:,::1], u8[:,::1])",
     "spreads": "void(f4[:,:,::1], u4[:,::1], u4[::1], f4[::1], f4[:,::1], f4[:,:,::1])",
 }
+_LOADING_SECONDS = 1.0
+_NUMPY_SECONDS = dict.fromkeys(_SIGNATURES, 0.0)
 _LOCK = threading.Lock()
 
 
@@ -29,6 +31,15 @@ _LOCK = threading.Lock()
 def available() -> bool:
     """Whether Numba is installed. Without it the search runs on NumPy alone, more slowly."""
     return find_spec("numba") is not None
+
+
+def repays(name: str, seconds: float) -> bool:
+    """Whether to use the kernel for work that would take NumPy about this long.
+
+    Loading Numba takes most of a second, so it waits until NumPy has spent as much on such work.
+    """
+    _NUMPY_SECONDS[name] += seconds
+    return _NUMPY_SECONDS[name] > _LOADING_SECONDS and available()
 
 
 def kernel(name: str) -> Callable[..., None]:

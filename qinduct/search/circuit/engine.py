@@ -110,9 +110,6 @@ def _steps(attempt: Attempt, persist: bool) -> Strategy:
 
 def _runners(attempt: Attempt, apart: bool) -> Iterator[_Runner]:
     task, handicap = attempt.task, 8 if apart else 1
-    if not attempt.placements:
-        attempt.obstacle = "none of the gates fits on these qubits"
-        return
     for guide in attempt.rules.guides:
         yield from (_Runner(strategy, handicap / 4) for strategy in guide.strategies(attempt))
     scope = None

@@ -24,7 +24,7 @@ def meet(
     """Offer words until none lighter is left, and return the least weight; infinity if none exists.
 
     ``by_cost`` says that weights are costs, so that other strategies' circuits bound the search.
-    ``drafts`` says that the words are worth shortening. The result is None if memory runs out first.
+    ``drafts`` says that the words are worth shortening. None means that memory ran out.
     """
     moves = meeting.forward.space.moves
 
@@ -84,7 +84,7 @@ def classical_meeting(attempt: Attempt) -> tuple[Meeting, str] | None:
     matrices = {id(move.matrix): move.matrix for move in attempt.placements}
     terms = {key: terms_of(matrix) for key, matrix in matrices.items()}
     usable = [move for move in attempt.placements if terms[id(move.matrix)] is not None]
-    if not usable or obstacle(task, usable, []):
+    if obstacle(task, usable, []):
         return None
     scope = ALL
     if len(usable) < len(attempt.placements):
@@ -139,4 +139,4 @@ def _covers_task(attempt: Attempt) -> bool:
 
 
 def _setup_seconds(attempt: Attempt) -> float:
-    return len(attempt.placements) * (5e-5 + 2e-7 * 2**attempt.task.qubits)
+    return len(attempt.placements) * (5e-5 + 2e-7 * (1 << attempt.task.qubits))

@@ -13,8 +13,6 @@ from qinduct.search.circuit.resources import Resources
 from qinduct.search.circuit.space import Children, Space
 from qinduct.search.circuit.task import Array
 
-# Numba takes most of a second to load, which only this many children at a time repay.
-_LONG = 20_000_000
 _WORTH_STORING = 500_000
 _SORT_SECONDS = 60e-9
 _BYTES_TO_SORT = 40
@@ -39,7 +37,7 @@ class Found(NamedTuple):
 
 
 class Frontier:
-    """Dijkstra's search, one whole weight at a time. With ``stored``, big layers go to the cache."""
+    """Dijkstra's search, a whole weight at a time. With ``stored``, big layers go to the cache."""
 
     def __init__(
         self, space: Space, starts: Array, resources: Resources, stored: bool = False
@@ -48,7 +46,7 @@ class Frontier:
         keys, rows = np.unique(space.keys(starts), return_index=True)
         self.layers = {0: Layer(keys, rows, np.full(len(rows), -1), starts[rows])}
         self.reached = 0
-        self._state_bytes = starts[0].nbytes
+        self._state_bytes = int(starts[0].nbytes)
         self._steps = sorted(set(space.moves.weights.tolist()))
         self._sieve = np.zeros(0, dtype=bool)
         self._sift(keys)
@@ -141,10 +139,9 @@ class Frontier:
         self, low: float, high: float, table: "Frontier | None" = None
     ) -> Iterator[tuple[int, Children]]:
         """The children along those edges, with their parents' weight; or those a table may hold."""
-        long = self.count(low, high) * self.space.seconds > _LONG * 20e-9
         for weight, chosen in list(self.edges(low, high)):
             states, last = self.states(weight), self.layers[weight].moves
-            for part in expand(self.space, states, last, chosen, self.resources, table, long):
+            for part in expand(self.space, states, last, chosen, self.resources, table):
                 yield weight, part
 
     def may_hold(self, keys: Array) -> Array:
@@ -216,14 +213,13 @@ def expand(
     chosen: Array,
     resources: Resources,
     table: Frontier | None = None,
-    long: bool = False,
 ) -> list[Children]:
     """The states' children by the chosen moves that may follow ``last``, in parts."""
     follows, numbers = space.follows[:, chosen].copy(), chosen.astype(np.int16)
 
     def work(part: slice) -> Children:
         allowed = follows[last[part]]
-        keys = space.child_keys(states[part], chosen, allowed, long)
+        keys = space.child_keys(states[part], chosen, allowed)
         if table is not None:
             allowed &= table.may_hold(keys)
         rows, columns = np.divmod(np.flatnonzero(allowed), len(chosen))

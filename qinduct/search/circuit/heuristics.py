@@ -1,6 +1,7 @@
 """Strategies for tasks beyond exhaustive reach. Each tries again with more effort, for ever."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from qinduct.search.circuit.attempt import Attempt
 from qinduct.search.circuit.beam import beam
@@ -13,7 +14,6 @@ from qinduct.search.circuit.space import superposition
 from qinduct.search.circuit.task import Array
 from qinduct.search.circuit.windows import Windows
 
-_NUMBA_SECONDS = 0.6
 _TYPICAL_LENGTH = 15
 
 
@@ -31,7 +31,7 @@ def widening_beams(attempt: Attempt, meeting: Meeting, start: Array, ranker: Ran
 def pauli_beams(
     attempt: Attempt, ranker: Callable[[PauliSpread], Ranker] | None = None
 ) -> Strategy:
-    yield Step(_NUMBA_SECONDS)
+    yield Step(0.15)
     task = attempt.definite
     spread = PauliSpread(task, attempt.moves)
     attempt.meeting.forward.grow_to(100_000)
@@ -50,7 +50,14 @@ def classical_beams(attempt: Attempt, meeting: Meeting) -> Strategy:
 
 def by_rotations(attempt: Attempt) -> Strategy:
     yield Step(0.04 + 4**attempt.task.qubits * len(attempt.placements) * 1e-7)
-    rotations, width = CliffordT(attempt.task, attempt.moves, attempt.rules.resources.budget), 16
+    # A gate set may have S only as T twice over.
+    twice = [
+        replace(move, matrix=move.matrix @ move.matrix, operations=move.operations * 2)
+        for move in attempt.moves
+        if len(move.qubits) == 1
+    ]
+    moves = attempt.moves_among([*attempt.moves, *twice])
+    rotations, width = CliffordT(attempt.task, moves, attempt.rules.resources.budget), 16
     if not rotations.possible:
         return
     while attempt.rules.resources.has_room(
@@ -58,7 +65,7 @@ def by_rotations(attempt: Attempt) -> Strategy:
     ):
         yield Step(rotations.seconds(width))
         if (word := rotations.word(width)) is not None:
-            attempt.draft(attempt.moves.circuit(word))
+            attempt.draft(moves.circuit(word))
         width *= 3
 
 

@@ -11,6 +11,8 @@ from qinduct.search.circuit.task import Array, Task
 
 def obstacle(task: Task, moves: Sequence[Move], groups: Sequence[Sequence[int]]) -> str | None:
     """A property that all moves keep and the task lacks. The task entangles each of ``groups``."""
+    if not moves:
+        return "none of the gates fits on these qubits"
     matrices = list({move.matrix.tobytes(): move.matrix for move in moves}.values())
     tolerance = 8 * task.tolerance
     if all(map(_is_monomial, matrices)) and task.free is None:
@@ -27,17 +29,17 @@ def obstacle(task: Task, moves: Sequence[Move], groups: Sequence[Sequence[int]])
             return f"no chain of gates joins qubit {group[0]} to qubit {min(missed)}"
     if task.noisy:
         return None
-    if task.qubits <= paulis.MOST_QUBITS + 2 and all(map(paulis.is_clifford, matrices)):
-        if not paulis.is_clifford(task.operator, tolerance):
-            return "these gates are all Clifford gates, and the target is not"
-    if task.truth_table is not None and all(map(_is_even, moves, [task.qubits] * len(moves))):
-        if np.linalg.det(abs(task.operator)) < 0:
-            return "these gates make only even permutations, and the target is odd"
+    all_clifford = task.qubits <= paulis.MOST_QUBITS + 2 and all(map(paulis.is_clifford, matrices))
+    if all_clifford and not paulis.is_clifford(task.operator, tolerance):
+        return "these gates are all Clifford gates, and the target is not"
+    all_even = task.truth_table is not None and all(_is_even(move, task.qubits) for move in moves)
+    if all_even and np.linalg.det(abs(task.operator)) < 0:
+        return "these gates make only even permutations, and the target is odd"
     return None
 
 
 def _is_monomial(matrix: Array) -> bool:
-    return np.count_nonzero(abs(matrix) > 1e-9) == len(matrix)
+    return int(np.count_nonzero(abs(matrix) > 1e-9)) == len(matrix)
 
 
 def _is_even(move: Move, qubits: int) -> bool:

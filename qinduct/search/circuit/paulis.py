@@ -83,7 +83,7 @@ def digit_bits(qubits: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def string_images(matrix: Array, wires: tuple[int, ...], qubits: int) -> tuple[Array, Array, Array]:
-    """What a gate on ``wires`` makes of each string, as sparse rows: starts, strings, coefficients."""
+    """What a gate on ``wires`` makes of each string, as sparse rows: starts, strings, values."""
     local = transfer(matrix)
     order, back = bit_order(digit_bits(wires), 4**qubits)
     inside = back % len(local)

@@ -8,7 +8,7 @@ from qinduct.search.circuit import compiled, paulis
 from qinduct.search.circuit.bits import Bits
 from qinduct.search.circuit.moves import Moves
 from qinduct.search.circuit.space import Space
-from qinduct.search.circuit.task import Array, Task, act
+from qinduct.search.circuit.task import Array, Task, act, bit_order
 
 
 class Ranker(Protocol):
@@ -47,7 +47,9 @@ class PauliSpread:
         images = (paulis.string_images(move.matrix, move.qubits, task.qubits) for move in moves)
         starts, targets, values = zip(*images, strict=True)
         self.seconds = len(after) * (sum(map(len, targets)) * 0.2e-9 + 4**task.qubits * 8e-9)
-        self.seconds *= 1 if compiled.available() else 30
+        self._numpy_seconds = len(moves) * self.start.size * 2e-9
+        if not compiled.available():
+            self.seconds = self._numpy_seconds
         offsets = np.cumsum([0, *map(len, targets[:-1])])
         self._table = (
             (np.array(starts) + offsets[:, None]).astype(np.uint32),
@@ -58,14 +60,16 @@ class PauliSpread:
     def spreads(self, views: Array) -> Array:
         """The score's terms, by state, observable and move."""
         sums = np.empty((*views.shape[:2], len(self.moves)), dtype=np.float32)
-        if len(views) > 1 and compiled.available():
+        if compiled.repays("spreads", len(views) * self._numpy_seconds):
             compiled.kernel("spreads")(views, *self._table, self.weights, sums)
         else:
-            starts, sources, values = self._table
-            for move, row in enumerate(starts):
-                terms = views[:, :, sources[row[0] : row[-1]]] * values[row[0] : row[-1]]
-                after = np.add.reduceat(terms, row[:-1] - row[0], axis=2)
-                sums[:, :, move] = (abs(after) * self.weights).sum(axis=2)
+            by_string = views.transpose(1, 2, 0).copy()
+            for index, move in enumerate(self.moves):
+                order = bit_order(paulis.digit_bits(move.qubits), views.shape[2])[0]
+                matrix = paulis.transfer(move.matrix).astype(np.float32)
+                blocks = by_string.take(order, axis=1).reshape(-1, len(matrix), len(views))
+                after = abs(matrix @ blocks).reshape(by_string.shape)
+                sums[:, :, index] = (self.weights[:, None, order] @ after)[:, 0].T
         return np.log(sums, out=sums)
 
     def scores(self, views: Array) -> Array:
@@ -104,11 +108,11 @@ class ReedMuller:
         return self._space.advance(views, parents, moves)
 
     def _products(self, states: Array) -> Array:
-        wrong = states ^ self._goal
+        wrong: Array = states ^ self._goal
         if self._padding[2][1]:
             wrong = np.pad(wrong, self._padding)
         for shift, mask in ((1, 0x55555555), (2, 0x33333333), (4, 0x0F0F0F0F), (8, 0x00FF00FF)):
-            wrong ^= (wrong & np.uint32(mask)) << shift
+            wrong ^= (wrong & np.uint32(mask)) << np.uint32(shift)
         for bit in range(wrong.shape[2].bit_length() - 1):
             halves = wrong.reshape(-1, 2, 1 << bit)
             halves[:, 1] ^= halves[:, 0]

@@ -54,7 +54,7 @@ def _unrotated(view: Array, string: int) -> Array:
     """R†·Q·R is Q where Q commutes with P, and (Q - iQP)/√2 elsewhere."""
     partners = np.arange(view.shape[1]) ^ string
     powers = _powers(view)[partners, string]
-    mixed = (view + view[:, partners] * (2 - powers)) * np.float32(0.5**0.5)
+    mixed = (view + view[:, partners] * (2 - powers)) * 0.5**0.5
     return np.where(powers & 1, mixed, view)
 
 

@@ -38,14 +38,14 @@ class Space(ABC):
     def keys(self, states: Array) -> Array: ...
 
     @abstractmethod
-    def child_keys(self, states: Array, chosen: Array, allowed: Array, long: bool) -> Array:
+    def child_keys(self, states: Array, chosen: Array, allowed: Array) -> Array:
         """The fingerprint after each chosen move, by state and move, wherever it is allowed.
 
-        This clears ``allowed`` where a move cannot be made. ``long`` tells of much work to come.
+        This clears ``allowed`` where a move cannot be made.
         """
 
     def chunk(self, moves: int) -> int:
-        """How many states to take at a time, so that their children stay in the processor's cache."""
+        """How many states to take at a time, so that the work stays in the processor's cache."""
         return 1 + 2**15 // moves
 
     def matrix(self, move: int) -> Array:
@@ -93,9 +93,9 @@ class Vectors(Space):
     def keys(self, states: Array) -> Array:
         return self._rounded(states, self._probes[-1:])[:, 0]
 
-    def child_keys(self, states: Array, chosen: Array, allowed: Array, long: bool) -> Array:
+    def child_keys(self, states: Array, chosen: Array, allowed: Array) -> Array:
         probes = self._probes[chosen]
-        if not (long and compiled.available()):
+        if not compiled.repays("fingerprints", allowed.size * self.seconds):
             return self._rounded(states, probes)
         keys = np.empty(allowed.shape, dtype=np.uint64)
         by_amplitude = np.stack([probes.real, probes.imag]).transpose(2, 3, 4, 0, 1).copy()
@@ -116,4 +116,5 @@ class Vectors(Space):
 def superposition(task: Task, seed: int = 0) -> Array:
     """Random amplitudes of norm 1, one for each of the task's inputs, as a single row."""
     amplitudes = random_states(1, len(task.inputs), 4 + seed)
-    return amplitudes / np.linalg.norm(amplitudes)
+    amplitudes /= np.linalg.norm(amplitudes)
+    return amplitudes
