@@ -52,7 +52,8 @@ def read_text(path: Path, limit: int) -> str:
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
         raise QinductError("This is not a text file.", place, _SAVE_AS_UTF8)
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\r"))
+    text = re.sub(r"\x1b\[[0-9;]*m", "", text)  # Colours, copied from a terminal.
+    return re.sub(r"\r(\r?\n)?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
 def check_writable(path: Path) -> None:

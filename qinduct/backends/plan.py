@@ -61,7 +61,7 @@ class Procedure:
 
 @dataclass(frozen=True)
 class Plan:
-    """The entry point's registers and steps, and the procedures below it, callees first."""
+    """The entry point's registers and steps, and the procedures below it, in order of first use."""
 
     registers: tuple[str, ...]
     steps: list[Step]
@@ -107,6 +107,7 @@ class Planner:
 
     def _procedure(self, routine: Routine, body: Statement, inverse: bool) -> str:
         name = self._names.fresh(self._spell(routine.name + "_inverse" * inverse))
+        position = len(self._procedures)
         (registers, names), frame = self._locals(routine), Frame.of(routine)
 
         def block(statement: Statement, wires: Wires) -> list[Step]:
@@ -129,7 +130,7 @@ class Planner:
                 steps = Recursion(cases, before + wires.binds, call, after)
             case _:
                 steps = block(body, _wires(frame, registers, names))
-        self._procedures.append(Procedure(name, routine, registers, steps, inverse))
+        self._procedures.insert(position, Procedure(name, routine, registers, steps, inverse))
         return name
 
     def _block(

@@ -61,7 +61,7 @@ class _Writer:
         sections = [
             *(self._definition(gate, name) for gate, name in self._constants.items()),
             self._entry(),
-            *map(self._procedure, reversed(self._plan.procedures)),
+            *map(self._procedure, self._plan.procedures),
         ]
         used = _words(sections)
         helpers = [text for name, text in _HELPERS.items() if name in used]

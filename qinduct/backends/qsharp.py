@@ -7,6 +7,7 @@ from qinduct.backends.plan import CallStep, GateStep, Planner, Procedure, Recurs
 from qinduct.backends.runs import Bind, Run, Runs
 from qinduct.backends.text import (
     arithmetic,
+    called,
     claim_of,
     comment,
     description,
@@ -105,7 +106,7 @@ class _Writer:
     def source(self, note: str) -> str:
         sections = [
             self._entry(),
-            *map(self._procedure, reversed(self._plan.procedures)),
+            *map(self._procedure, self._plan.procedures),
             *(_definition(gate, name) for gate, name in self._customs.items()),
         ]
         used = set(re.findall(r"\w+", re.sub(r"//.*", "", joined(sections))))
@@ -171,8 +172,8 @@ class _Writer:
 def _operation(
     name: str, parameters: list[str], body: list[str], about: list[str], access: str = "internal "
 ) -> list[str]:
-    head = f"{access}operation {name}({', '.join(parameters)}) : Unit is Adj + Ctl {{"
-    return [*marked("///", about), head, *indented(body), "}"]
+    head = called(f"{access}operation {name}", parameters, " : Unit is Adj + Ctl {", depth=0)
+    return [*marked("///", about), *head, *indented(body), "}"]
 
 
 def _definition(gate: Gate, name: str) -> list[str]:

@@ -32,7 +32,7 @@ def claim_of(routine: Routine, inverse: bool = False) -> list[str]:
 def description(routine: Routine) -> list[str]:
     """An entry point's documentation: the claim, then where the qubits lie."""
     sizes = "" if routine.first is None else f", for n >= {routine.first}"
-    registers = f"The qubits are {format_registers(routine.registers)} in this order{sizes}."
+    registers = f"Registers, from qubit 0: {format_registers(routine.registers)}{sizes}."
     layout = [*wrapped(registers, COLUMNS - 7), "Bit 0 of a register is its least significant."]
     return [*claim_of(routine), "", *layout] if routine.contract else layout
 

@@ -6,15 +6,13 @@ import json
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
-from importlib import import_module
 from typing import Any, NoReturn
 
+from qinduct.cli import draw, emit, examples, learn, optimize, synth, verify
 from qinduct.cli.output import announce
 from qinduct.errors import QinductError, did_you_mean
 from qinduct.files import check_writable
 
-_COMMANDS = ("synth", "verify", "emit", "draw", "optimize", "learn", "examples")
 _BAD_INPUT, _UNDECIDED, _INTERRUPTED, _PIPE_CLOSED = 2, 3, 130, 141
 _FIRST_STEPS = """\
 first steps:
@@ -68,9 +66,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for command in _COMMANDS:
-        with suppress(ModuleNotFoundError):
-            import_module(f"qinduct.cli.{command}").add_parser(commands)
+    for command in (synth, verify, emit, draw, optimize, learn, examples):
+        command.add_parser(commands)
     return parser
 
 

@@ -74,6 +74,13 @@ class Frame:
         """The parts that a run of wires meets, unless that depends on n."""
         return overlaps(widths, self.settle(start), self.settle(start + length), self.first)
 
+    def is_leading(self, permutation: Permutation, count: Linear) -> bool:
+        """Whether the permutation selects just the first ``count`` wires, as a bare call does."""
+        if not isinstance(permutation, Select):
+            return False
+        listed = [part for span in permutation.spans for part in self.by_register(span)]
+        return listed == self.by_register(Span(fixed(0), count))
+
     def by_register(self, span: Span) -> list[Span]:
         """The same wires in the same order, in spans that each lie in one register if they can."""
         span = replace(span, start=self.settle(span.start), length=self.settle(span.length))

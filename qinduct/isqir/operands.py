@@ -32,14 +32,16 @@ class Operands:
         listed = [self._span(node) for node in spans.children] if spans else []
         return Select(tuple(part for span in listed for part in self.frame.by_register(span)))
 
-    def arguments(self, spans: Node, needed: Linear, callee: str) -> Select:
-        """A call's wires, which must be exactly as many as the callee has."""
+    def arguments(self, spans: Node | None, needed: Linear, callee: str) -> Select | None:
+        """A call's wires, as many as the callee has. None if they are the first ones, in order."""
+        if spans is None:
+            return None
         select, needed = self.select(spans), self.frame.settle(needed)
         given = self.frame.under(select).reach
         if given != needed:
             cause = f"'{callee}' has {needed} qubits at this size, but is given {given}."
             raise self.scope.source.error(spans, cause, "A span a[i .. j] includes both ends.")
-        return select
+        return None if self.frame.is_leading(select, needed) else select
 
     def permutation(self, node: Node) -> Permutation:
         match node.data, node.children:

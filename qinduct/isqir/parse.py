@@ -176,9 +176,8 @@ class _Reader:
             raise self.source.error(name, f"'{name}' takes {takes}.")
         size = at.linear(values[0], "A size") if values else fixed(0)
         call = Call(callee, size, word == "inverse", self.source.place(node))
-        if spans is None:
-            return call
-        return Relabel(at.arguments(spans, callee.width.at_size(size), name), call, call.place)
+        select = at.arguments(spans, callee.width.at_size(size), name)
+        return call if select is None else Relabel(select, call, call.place)
 
     def _fix(self, node: Node, bases: list[Node], step: Node, at: Operands) -> Fix:
         if at.scope.first is None:
@@ -216,7 +215,7 @@ class _Reader:
         if drop.slope or drop.offset < 1:
             raise self.source.error(written, "A fix recurses at n - 1, n - 2 or n - 3.")
         needed = at.frame.width_at(N - drop)
-        return None if spans is None else at.arguments(spans, needed, self.current), drop.offset
+        return at.arguments(spans, needed, self.current), drop.offset
 
 
 def _is_recursion(node: Node) -> bool:

@@ -1,7 +1,6 @@
 """ISQIR as text.
 
-Parsing the text gives a routine with the same circuits that prints as the same text; for a
-routine that came from the parser, an equal one.
+Parsing the text gives a routine with the same circuits that prints as the same text.
 """
 
 import re
@@ -119,16 +118,19 @@ class _Printer:
                 return [line for part in parts for line in self._block(part, frame)]
             case Relabel(permutation, body):
                 inside = frame.under(permutation)
-                lines = self._block(body, inside)
-                call = _lone_call(body)
-                needed = None if call is None else call.routine.width.at_size(call.size)
-                return _relabelled(lines, needed, permutation, frame)
-            case Call(routine, size, inverse):
-                word, name = "inverse" if inverse else "call", self.routines.index(routine)
-                argument = "" if routine.first is None else f"({frame.settle(size)})"
-                return [f"{word} {self._names[name]}{argument}"]
+                if call := _lone_call(body, inside):
+                    return self._call(call, permutation, frame)
+                head = f"relabel {_permutation(permutation, frame)}"
+                return _braced(head, self._block(body, inside))
+            case Call():
+                return self._call(statement, Identity(), frame)
             case Fix():
                 return self._fix(statement, frame)
+
+    def _call(self, call: Call, permutation: Permutation, frame: Frame) -> list[str]:
+        word, name = "inverse" if call.inverse else "call", self.routines.index(call.routine)
+        size = "" if call.routine.first is None else f"({frame.settle(call.size)})"
+        return _called(f"{word} {self._names[name]}{size}", _width(call), permutation, frame)
 
     def _fix(self, fix: Fix, frame: Frame) -> list[str]:
         lines = []
@@ -136,9 +138,7 @@ class _Printer:
             at = frame.base(index)
             lines += _braced(f"base n == {at.first}", self._block(base, at))
         frame, size = frame.step(len(fix.bases)), N - fix.stride
-        recursion = [f"recurse({size})"]
-        if fix.permutation != Identity():
-            recursion = _relabelled(recursion, frame.width_at(size), fix.permutation, frame)
+        recursion = _called(f"recurse({size})", frame.width_at(size), fix.permutation, frame)
         step = [*self._block(fix.left, frame), *recursion, *self._block(fix.right, frame)]
         return _braced("fix", lines + _braced("step", step))
 
@@ -152,21 +152,30 @@ class _Printer:
         return f"{head} {_wires(apply.wires, frame)}"
 
 
-def _lone_call(statement: Statement) -> Call | None:
-    """The call that is all of the statement's text, if there is one."""
-    parts = flattened(statement)
-    return parts[0] if len(parts) == 1 and isinstance(parts[0], Call) else None
+def _width(call: Call) -> Linear:
+    return call.routine.width.at_size(call.size)
 
 
-def _relabelled(
-    lines: list[str], needed: Linear | None, permutation: Permutation, frame: Frame
-) -> list[str]:
-    """A call that takes exactly the selected wires gets them as its arguments."""
-    if isinstance(permutation, Select) and needed is not None:
-        arguments = _spans(permutation.spans, frame)
-        if arguments and frame.under(permutation).reach == frame.settle(needed):
-            return [f"{lines[0]} {arguments}"]
-    return _braced(f"relabel {_permutation(permutation, frame)}", lines)
+def _lone_call(statement: Statement, frame: Frame) -> Call | None:
+    """The call that is all that the statement does, on the first wires, if there is one."""
+    match flattened(statement):
+        case [Call() as call]:
+            return call
+        case [Relabel(permutation, body)] if inner := _lone_call(body, frame.under(permutation)):
+            if permutation == Identity() or frame.is_leading(permutation, _width(inner)):
+                return inner
+    return None
+
+
+def _called(head: str, needed: Linear, permutation: Permutation, frame: Frame) -> list[str]:
+    """A call with its wires as its arguments, inside a relabel unless it takes all it is given."""
+    if permutation == Identity():
+        permutation = Select((Span(fixed(0), needed),))
+    inside = frame.under(permutation)
+    if isinstance(permutation, Select) and inside.reach == frame.settle(needed):
+        return [f"{head} {_spans(permutation.spans, frame)}".rstrip()]
+    call = _called(head, needed, Identity(), inside)
+    return _braced(f"relabel {_permutation(permutation, frame)}", call)
 
 
 def _permutation(permutation: Permutation, frame: Frame) -> str:

@@ -90,6 +90,8 @@ class Source:
         self._name = str(path or "<text>")
         if len(text) > limit:
             raise QinductError(f"The text has more than {limit:,} characters.", Place(self._name))
+        if not text.strip():
+            raise QinductError("The file is empty.", Place(self._name, 1))
         self.lines = re.split(r"\r\n?|\n", text)
 
     def parse(self, grammar: Path, start: str) -> Node:

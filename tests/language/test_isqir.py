@@ -119,7 +119,7 @@ ONE_QUBIT = "program c {{ registers q[1]; {} }}"
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "not an ISQIR program"),
+        ("program f {}", "not an ISQIR program"),
         ("spec s", "This is a spec"),
         ("isqir 2\nsomething new", "version 2"),
         (ADDER.rstrip("}\n"), "never closed"),

@@ -60,7 +60,7 @@ def test_edited_program_is_read_or_refused(text, changes):
     except QinductError as error:
         assert re.match(r"<text>:\d+:\d+: ", str(error))
     else:
-        assert parse_program(program.emit()) == program
+        assert parse_program(program.emit()).emit() == program.emit()
         compile(program.emit("qiskit"), "emitted", "exec")
 
 

@@ -136,7 +136,8 @@ def test_error_shows_place_line_and_way_out():
 @pytest.mark.parametrize(
     ("text", "line", "words"),
     [
-        ("", 1, "Expected 'spec'"),
+        ("", 1, "empty"),
+        ("# Only a comment", 1, "Expected 'spec'"),
         ("spec s\nregister a[1]", 2, "Did you mean 'registers'?"),
         ("Spec s\nregisters a[1]", 1, "Did you mean 'spec'?"),
         ("spec s for n > 0", 1, "for n >= 1"),
