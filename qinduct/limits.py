@@ -1,7 +1,7 @@
 """How large an input may be. Each limit is well above real use, and keeps a refusal quick."""
 
 SPEC_BYTES = 256 * 1024
-PROGRAM_BYTES = 4 * 1024 * 1024
+PROGRAM_BYTES = 1024 * 1024
 NESTING = 120  # Levels of one expression or block.
 TERMS = 20_000  # Operators and operands of one expression.
 BRANCHES = 4096  # Kets of one state, or products of one amplitude.

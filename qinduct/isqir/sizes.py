@@ -7,7 +7,7 @@ from qinduct.errors import QinductError
 from qinduct.isqir.syntax import Call, Const, Fix, Relabel, Routine, Seq, Statement
 
 # Relabelling copies the wires, and copying this many takes as long as one gate.
-_WIRES_PER_GATE = 50
+_WIRES_PER_GATE = 500
 
 
 def chosen_size(first: int | None, n: int | None) -> int:
@@ -75,7 +75,7 @@ class _Work:
         if work is None:
             work = self.of(fix.bases[n - first], routine, n)
         for n in reversed(climb):
-            work += self.of(fix.left, routine, n) + self.of(fix.right, routine, n)
-            work += 1 + routine.width.at(n) // _WIRES_PER_GATE
+            work += max(1, self.of(fix.left, routine, n) + self.of(fix.right, routine, n))
+            work += routine.width.at(n) // _WIRES_PER_GATE
             self._known[id(fix), n] = work
         return work

@@ -15,7 +15,7 @@ from qinduct.errors import Place, QinductError, did_you_mean
 
 # One character for one, so that columns stay as they are.
 _TYPOGRAPHY = str.maketrans("⟩〉〉∣│−–‐‑×·⋅⊕“”„‘’\u200b\ufeff", '>>>||----***^"""\'\'  ')
-_BRACKETS = {"(": ")", "[": "]"}
+_TOO_DEEP = f"This is nested more than {limits.NESTING} levels deep."
 _CONTINUING = frozenset((",", "->", "→", "↦", "+", "-"))
 _TERMINALS = {
     "NAME": "a name",
@@ -55,6 +55,10 @@ class Node(Protocol):
     def meta(self) -> Any: ...
 
 
+class _TooDeep(Exception):
+    """Stops the parser at the bracket that it holds."""
+
+
 class _Lines(PostLex):
     """Drops blank lines, and line ends inside brackets or after a comma, arrow or sign."""
 
@@ -62,9 +66,12 @@ class _Lines(PostLex):
     always_accept = ("_NL", "NAME")
 
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
-        depth, continuing = 0, True
+        depth, blocks, continuing = 0, 0, True
         for token in stream:
-            depth += (token in _BRACKETS) - (token in _BRACKETS.values())
+            depth += (token in ("(", "[")) - (token in (")", "]"))
+            blocks += (token == "{") - (token == "}")
+            if depth + blocks > limits.NESTING:
+                raise _TooDeep(token)
             if token.type != "_NL" or not (depth or continuing):
                 continuing = token.type == "_NL" or token in _CONTINUING
                 yield token
@@ -101,11 +108,13 @@ class Source:
             tree = parser.parse("\n".join([*self.lines, ""]).translate(_TYPOGRAPHY))
         except (UnexpectedCharacters, UnexpectedToken) as error:
             raise self._syntax_error(error, parser) from None
+        except _TooDeep as error:
+            raise self.error(error.args[0], _TOO_DEEP) from None
         level = [tree]
         for _ in range(limits.NESTING):
             level = [child for node in level for child in node.children if isinstance(child, Tree)]
         if level:
-            raise self.error(level[0], f"This is nested more than {limits.NESTING} levels deep.")
+            raise self.error(level[0], _TOO_DEEP)
         return tree
 
     def place(self, at: Node | Token) -> Place:

@@ -9,6 +9,7 @@ from language.samples import ADDER, FOURIER
 from qinduct import limits
 from qinduct.api.program import parse_program, parse_spec
 from qinduct.errors import QinductError
+from qinduct.isqir.sizes import checked_size
 from qinduct.spec.printer import format_spec
 from qinduct.spec.validate import check_spec
 
@@ -69,6 +70,7 @@ def test_edited_program_is_read_or_refused(text, changes):
     [
         (HEAD + "#" * limits.SPEC_BYTES, "characters"),
         (HEAD + f"|a> -> |{'-' * 5000}a>", "nested"),
+        (HEAD + f"|a> -> |{'(' * 100_000}", "nested"),
         (HEAD + f"|a> -> |{' + '.join('a' * 2000)}>", "nested"),
         (HEAD + f"|a> -> |{' < '.join('a' * 2000)}>", "levels"),
         (HEAD + f"|a> -> |{'(0 < ' * 50}a{' < 9)' * 50}>", "terms"),
@@ -110,6 +112,10 @@ def test_huge_circuit_is_translated_but_not_unrolled(body):
     assert len(program.emit("qiskit")) < 20_000
     with pytest.raises(QinductError, match="more than 5,000,000 gates"):
         program.emit("qasm", 100)
+
+
+def test_fourier_transform_at_2000_is_within_the_limits():
+    assert checked_size(parse_program(FOURIER).routine, 2000) == 2000
 
 
 def test_size_past_the_qubit_limit():
