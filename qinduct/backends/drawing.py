@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from qinduct import limits
 from qinduct.backends.circuit import append_all, empty_circuit
+from qinduct.backends.targets import PICTURES
 from qinduct.errors import Place, QinductError
 from qinduct.extras import require
 from qinduct.files import write_file
@@ -24,22 +25,21 @@ from qinduct.spec.model import Register
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
-_PICTURES = (".png", ".svg")
 _DOTS_PER_INCH, _MOST_DOTS = 110, 16_000
 
 
 def draw(routine: Routine, n: int | None, path: Path | None, fold: bool) -> str:
     """The text drawing. If ``path`` is given, that or a picture is saved there."""
     ending = path.suffix.lower() if path else ""
-    if ending not in (*_PICTURES, ".txt", ""):
+    if ending not in (*PICTURES, ".txt", ""):
         hint = "End the name in .png, .svg or .txt."
         raise QinductError(f"Cannot draw a '{ending}' file.", Place(str(path)), hint)
-    require("draw", "qiskit", *(("matplotlib", "pylatexenc") if ending in _PICTURES else ()))
+    require("draw", "qiskit", *(("matplotlib", "pylatexenc") if ending in PICTURES else ()))
     circuit = _circuit(routine, n, fold)
     columns = shutil.get_terminal_size((120, 0)).columns if path is None else 120
     text = f"{circuit.draw('text', fold=columns)}\n"
     if path is not None:
-        write_file(path, _picture(circuit, ending) if ending in _PICTURES else text)
+        write_file(path, _picture(circuit, ending) if ending in PICTURES else text)
     return text
 
 

@@ -2,17 +2,22 @@
 
 from pathlib import Path
 
-from qinduct.errors import QinductError, did_you_mean
+from qinduct.errors import Place, QinductError, did_you_mean
 from qinduct.isqir.syntax import Routine
 
 TARGETS = ("isqir", "qiskit", "qsharp", "braket", "qasm")
+PICTURES = (".png", ".svg")
 _BY_SUFFIX = {".py": "qiskit", ".qs": "qsharp", ".qasm": "qasm"}
 _UNVERIFIED = "Translated as it was given; not checked against a spec."
 
 
 def target_of(path: Path | None) -> str:
     """The language that a file's ending suggests."""
-    return _BY_SUFFIX.get(path.suffix.lower() if path else "", "isqir")
+    ending = path.suffix.lower() if path else ""
+    if ending in PICTURES:
+        hint = "Save the program as .isqir; 'qinduct draw' makes pictures of it."
+        raise QinductError("This writes source code, not a picture.", Place(str(path)), hint)
+    return _BY_SUFFIX.get(ending, "isqir")
 
 
 def emit(routine: Routine, to: str, n: int | None, note: str) -> str:

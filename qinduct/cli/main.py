@@ -9,9 +9,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from qinduct.cli import draw, emit, examples, learn, optimize, synth, verify
-from qinduct.cli.output import announce
+from qinduct.cli.output import announce, check_output
 from qinduct.errors import QinductError, did_you_mean
-from qinduct.files import check_writable
 
 _BAD_INPUT, _UNDECIDED, _INTERRUPTED, _PIPE_CLOSED = 2, 3, 130, 141
 _FIRST_STEPS = """\
@@ -99,8 +98,7 @@ def _run(arguments: Sequence[str]) -> int:
         if "run" not in args:
             parser.print_help(sys.stderr)
             return _BAD_INPUT
-        if getattr(args, "output", None):
-            check_writable(args.output)
+        check_output(args)
         return int(args.run(args))
     except QinductError as error:
         status, message, exit_code = "error", str(error), _BAD_INPUT

@@ -48,7 +48,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "-n": {"type": whole_number(0), "metavar": "N", "help": "the size, for qasm and drawings"},
     "-o": {
         "dest": "output",
-        "type": Path,
+        "type": lambda text: Path("/dev/stdout" if text == "-" else text),
         "metavar": "FILE",
         "help": "write the result here instead of to standard output",
     },

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from qinduct.backends.targets import target_of
 from qinduct.budget import Budget
-from qinduct.files import write_file
+from qinduct.errors import Place, QinductError
+from qinduct.files import check_writable, write_file
 
 if TYPE_CHECKING:
     from qinduct.api.program import Program
@@ -42,6 +43,17 @@ def announce(label: str, message: str, exit_code: int) -> None:
         label = f"\x1b[1;{_COLOURS[exit_code]}m{label}\x1b[0m"
     _clear_progress()
     print(f"{label}: {message}", file=sys.stderr)
+
+
+def check_output(args: argparse.Namespace) -> None:
+    """Refuse an ``-o`` that cannot be written, or that would replace the spec or program read."""
+    if (output := getattr(args, "output", None)) is None:
+        return
+    check_writable(output)
+    source = getattr(args, "target", None) or getattr(args, "program", None)
+    if source and os.path.isfile(source) and os.path.isfile(output) and output.samefile(source):
+        hint = "Give -o another name."
+        raise QinductError("The result would replace this input.", Place(str(output)), hint)
 
 
 def check_target(args: argparse.Namespace, first: int | None) -> None:

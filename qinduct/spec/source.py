@@ -37,6 +37,7 @@ _HINTS = (
     (r"\|.*[^-]>\s*\0[\w(].*>", "Inside a ket, a comparison with > goes in parentheses."),
     (r"\|[^>]*\0(#.*)?$", "Close the ket with >."),
     (r"\[[^]]*\0:", "A span of wires is written a[i .. j], with both ends included."),
+    (r"^\s*\0isqir\s+\d", "This is a program. 'qinduct verify' takes the spec first."),
     (r"\0√", "Write sqrt(...)."),
     (r"(->|→|↦).*\0(\d|sqrt|exp|i\b)", "Scale a state as in phase(1/4) |a> / sqrt(2)."),
     (r"^\s*use\s+\0", 'Put the file name in quotes: use "part.qspec".'),
@@ -144,7 +145,9 @@ class Source:
         bracket = self._unclosed("()[]{}" if token.type == "$END" else "()[]")
         if bracket and (bracket.line or 1) <= error.line:
             return QinductError("This bracket is never closed.", bracket)
-        accepted = sorted(error.accepts or error.expected)
+        unhelpful = {"DAGGER", *["_NL"] * (not line[: column - 1].strip())}
+        expectable = set(error.accepts or error.expected)
+        accepted = sorted(expectable - unhelpful or expectable)
         spelled = [
             _TERMINALS.get(name) or f"'{parser.get_terminal(name).pattern.value}'"
             for name in accepted
