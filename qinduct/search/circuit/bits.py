@@ -81,7 +81,7 @@ class Bits(Space):
 
     def apply(self, states: Array, move: int) -> Array:
         result = states.copy()
-        for wire, value in self._changes(states.transpose(1, 2, 0), move).items():
+        for wire, value in self.changes(states.transpose(1, 2, 0), move).items():
             result[:, wire] = value.T
         return result
 
@@ -95,13 +95,14 @@ class Bits(Space):
         shares, boolean = (wires * factors).sum(axis=1), (wires & _LOW).max(axis=1) == 0
         keys = np.tile(shares.sum(axis=0), (len(chosen), 1))
         for column, move in enumerate(chosen):
-            for wire, value in self._changes(wires, move).items():
+            for wire, value in self.changes(wires, move).items():
                 keys[column] += (value * factors[wire]).sum(axis=0) - shares[wire]
             for wire in {control for term in self._terms[move] for control in term.controls}:
                 allowed[:, column] &= boolean[wire]
         return keys.T
 
-    def _changes(self, wires: Array, move: int) -> dict[int, Array]:
+    def changes(self, wires: Array, move: int) -> dict[int, Array]:
+        """The new value of each wire that a move writes. ``wires`` goes by wire, word and state."""
         changed: dict[int, Array] = {}
         for controls, target, quarters in self._terms[move]:
             active, value = self.rows[:, None], changed.get(target, wires[target])

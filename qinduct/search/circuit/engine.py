@@ -2,21 +2,27 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import chain
+
+import numpy as np
 
 from qinduct.budget import OutOfTime
+from qinduct.gates import GATES, Operation
 from qinduct.search.circuit import exhaustive, heuristics, paulis
 from qinduct.search.circuit.attempt import ALL, Attempt
 from qinduct.search.circuit.factors import tensor_factors
-from qinduct.search.circuit.moves import placed
+from qinduct.search.circuit.moves import placed, with_angles
 from qinduct.search.circuit.obstacles import obstacle
 from qinduct.search.circuit.problem import Rules, Step, Strategy
-from qinduct.search.circuit.task import Circuit, Task
+from qinduct.search.circuit.task import Circuit, Task, unitary_of
 
 # With a circuit in hand: the seconds that a strategy gets in any case, and those that it gets if
 # it can finish its claim in them. A circuit that is already minimal in some scope earns fewer.
-_PATIENCE, _PATIENCE_TO_FINISH = 0.2, 4.0
+_PATIENCE, _PATIENCE_TO_FINISH = 1.5, 4.0
+_CLIFFORD_T_PATIENCE = 0.2  # The search by rotations is seldom bettered on its own ground.
 _SETTLED_PATIENCE, _SETTLED_PATIENCE_TO_FINISH = 0.03, 0.12
+_TOFFOLI = GATES["ccx"].matrix
 
 
 @dataclass(frozen=True)
@@ -73,6 +79,12 @@ def _steps(attempt: Attempt, persist: bool) -> Strategy:
         runners.insert(0, _Runner(_by_factors(attempt, factors, persist), self_limiting=True))
     shortening: _Runner | None = None
     total = last_gain = 0.0
+    matrices = (np.array(gate.matrix) for gate in attempt.rules.gates)
+    usual = (
+        _CLIFFORD_T_PATIENCE
+        if task.total and all(map(paulis.is_clifford_or_t, matrices))
+        else _PATIENCE
+    )
 
     def is_worthwhile(runner: _Runner) -> bool:
         if runner.step.seconds > budget.remaining:
@@ -85,7 +97,7 @@ def _steps(attempt: Attempt, persist: bool) -> Strategy:
         elif persist and (attempt.additive or attempt.rules.price is None):
             return True
         else:
-            patience, to_finish = max(_PATIENCE, 1.5 * last_gain), _PATIENCE_TO_FINISH
+            patience, to_finish = max(usual, last_gain / 2), _PATIENCE_TO_FINISH
         return runner.spent + runner.step.seconds <= patience or runner.step.to_finish <= to_finish
 
     while attempt.scope != ALL and not attempt.obstacle and not (task.noisy and attempt.best):
@@ -109,10 +121,10 @@ def _steps(attempt: Attempt, persist: bool) -> Strategy:
 
 
 def _runners(attempt: Attempt, apart: bool) -> Iterator[_Runner]:
-    task, handicap = attempt.task, 8 if apart else 1
+    task, handicap = attempt.task, 8 if apart and not attempt.rules.ancillas else 1
     for guide in attempt.rules.guides:
         yield from (_Runner(strategy, handicap / 4) for strategy in guide.strategies(attempt))
-    scope = None
+    scope, own_handicap = None, handicap
     if classical := exhaustive.classical_meeting(attempt):
         meeting, scope = classical
         yield _Runner(exhaustive.some_circuits(attempt, meeting, scope), handicap)
@@ -122,12 +134,46 @@ def _runners(attempt: Attempt, apart: bool) -> Iterator[_Runner]:
         yield _Runner(exhaustive.shallow_circuits(attempt), handicap)
     if scope != ALL or not attempt.additive:
         yield _Runner(exhaustive.all_circuits(attempt), handicap)
+    if len(task.inputs) < 2 ** (task.qubits - 1):
+        yield _Runner(heuristics.sparsity_beams(attempt), 2 * own_handicap)
+    if (
+        task.truth_table is not None
+        and task.qubits > 3
+        and _TOFFOLI not in (gate.matrix for gate in attempt.rules.gates)
+    ):
+        yield _Runner(_through_toffolis(attempt), 2 * own_handicap)
     if task.noisy:
         yield _Runner(exhaustive.second_look(attempt), 2 * handicap)
     if task.qubits <= paulis.MOST_QUBITS:
         yield _Runner(heuristics.pauli_beams(attempt), 2 * handicap)
         if task.total:
             yield _Runner(heuristics.by_rotations(attempt), handicap)
+
+
+def _through_toffolis(attempt: Attempt) -> Strategy:
+    """A truth table over NOT, CX and Toffoli first, and then each of those over the gates."""
+    yield Step(0.2)
+    rules = replace(attempt.rules, guides=())
+    gates = with_angles(GATES[name] for name in ("x", "cx", "ccx"))
+    outline = Attempt(
+        attempt.task,
+        replace(rules, gates=gates, price=lambda gate: 2 if gate.gate.arity == 3 else 1),
+    )
+    spelled: dict[Operation, Circuit] = {}
+    done: Circuit | None = None
+    for step in chain(_steps(outline, persist=False), [Step(0.0)]):
+        if outline.best is not done:
+            done = outline.best
+            for gate in (gate for gate in done or () if gate not in spelled):
+                group = tuple(sorted(gate.qubits))
+                alone = replace(gate, qubits=tuple(map(group.index, gate.qubits)))
+                part = Attempt(Task.of_unitary(unitary_of([alone], len(group))), rules.among(group))
+                yield from (Step(inner.seconds) for inner in _steps(part, persist=False))
+                if part.best is None:
+                    return
+                spelled[gate] = placed(part.best, group)
+            attempt.draft([operation for gate in done or () for operation in spelled[gate]])
+        yield Step(step.seconds)
 
 
 def _by_factors(

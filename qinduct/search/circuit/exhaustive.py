@@ -43,9 +43,10 @@ def meet(
             side = meeting.backward if side is meeting.forward else meeting.forward
         if not side.can_grow:
             break
-        seconds = side.growth_seconds + meeting.sweep_seconds
-        yield Step(seconds, meeting.seconds_until(bound()))
+        to_finish = meeting.seconds_until(bound())
+        yield Step(side.growth_seconds, to_finish)
         side.grow()
+        yield Step(meeting.sweep_seconds, to_finish)
     return None
 
 
@@ -121,7 +122,7 @@ def _reweighed(attempt: Attempt) -> Strategy:
         if lightest is None or attempt.best is None:
             return
         longest = int(lightest - 1 - emphasis * (attempt.cost - 1))
-        if longest >= len(attempt.best) and _covers_task(attempt):
+        if longest > len(attempt.best) and _covers_task(attempt):
             attempt.claim(f"circuits of at most {longest} gates")
 
 

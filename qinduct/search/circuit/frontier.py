@@ -15,7 +15,7 @@ from qinduct.search.circuit.task import Array
 
 _WORTH_STORING = 500_000
 _SORT_SECONDS = 60e-9
-_BYTES_TO_SORT = 40
+_BYTES_TO_SORT = 48
 
 
 @dataclass(eq=False)
@@ -48,7 +48,7 @@ class Frontier:
         self.reached = 0
         self._state_bytes = int(starts[0].nbytes)
         self._steps = sorted(set(space.moves.weights.tolist()))
-        self._sieve = np.zeros(0, dtype=bool)
+        self._sieve = np.zeros(0, dtype=np.uint8)
         self._sift(keys)
         resources.holders.add(self)
 
@@ -83,10 +83,13 @@ class Frontier:
         rows = sum(len(layer.keys) for layer in layers if layer.states is None)
         return rows * (self._state_bytes * 5 // 4 + 16)
 
+    def seconds_to_expand(self, low: float, high: float) -> float:
+        return self.count(low, high) * self.space.seconds + self.bytes_to_expand(low, high) * 1e-9
+
     @property
     def growth_seconds(self) -> float:
         weight = self.next_weight
-        return self.count(weight, weight) * (self.space.seconds + _SORT_SECONDS)
+        return self.seconds_to_expand(weight, weight) + self.count(weight, weight) * _SORT_SECONDS
 
     @property
     def can_grow(self) -> bool:
@@ -146,8 +149,13 @@ class Frontier:
 
     def may_hold(self, keys: Array) -> Array:
         """A quick test that is true for every key in the frontier, and for few others."""
-        shift = np.uint64(65 - len(self._sieve).bit_length())
-        return self._sieve.take((keys >> shift).view(np.int64))
+        byte, bit = self._slots(keys)
+        held: Array = self._sieve.take(byte) >> bit & 1
+        return held.view(bool)
+
+    def _slots(self, keys: Array) -> tuple[Array, Array]:
+        slots = (keys >> np.uint64(62 - len(self._sieve).bit_length())).view(np.int64)
+        return slots >> 3, slots.astype(np.uint8) & 7
 
     def find(self, keys: Array) -> Found:
         asked = np.flatnonzero(self.may_hold(keys))
@@ -185,15 +193,13 @@ class Frontier:
         return [keys[new], parents[order[new]], moves[order[new]]]
 
     def _sift(self, keys: Array) -> None:
-        size = 1 << min(
-            max(len(self).bit_length() + 3, 12), int(self.resources.memory / 16).bit_length() - 1
-        )
-        added = [keys]
+        most = int(min(self.resources.memory / 32, 2**30)).bit_length() - 1
+        size, added = 1 << max(min(len(self).bit_length() + 2, most), 12), [keys]
         if size != len(self._sieve):
-            self._sieve = np.zeros(size, dtype=bool)
+            self._sieve = np.zeros(size, dtype=np.uint8)
             added = [layer.keys for layer in self.layers.values()]
-        for part in added:
-            self._sieve[(part >> np.uint64(65 - size.bit_length())).view(np.int64)] = True
+        for byte, bit in map(self._slots, added):
+            np.bitwise_or.at(self._sieve, byte, np.uint8(1) << bit)
 
     def _name(self) -> str:
         """A digest of all that the next layer depends on."""

@@ -9,7 +9,7 @@ from qinduct.search.circuit.bits import Bits
 from qinduct.search.circuit.clifford_t import CliffordT
 from qinduct.search.circuit.meeting import Meeting
 from qinduct.search.circuit.problem import Step, Strategy
-from qinduct.search.circuit.rankers import PauliSpread, Ranker, ReedMuller
+from qinduct.search.circuit.rankers import PauliSpread, Ranker, ReedMuller, Sparsity
 from qinduct.search.circuit.space import superposition
 from qinduct.search.circuit.task import Array
 from qinduct.search.circuit.windows import Windows
@@ -18,11 +18,12 @@ _TYPICAL_LENGTH = 15
 
 
 def widening_beams(attempt: Attempt, meeting: Meeting, start: Array, ranker: Ranker) -> Strategy:
-    space, width = meeting.backward.space, 16
+    space = meeting.backward.space
     seconds = _TYPICAL_LENGTH * (ranker.seconds + len(space.moves) * (space.seconds + 60e-9))
+    width = min(16, 1 + int(0.05 / seconds))
     size = 4 * (ranker.start[0].nbytes + start[0].nbytes) + 120 * len(space.moves) + 1000
     while attempt.rules.resources.has_room(width * size):
-        yield Step(0.02 + width * seconds)
+        yield Step(width * seconds + _TYPICAL_LENGTH * len(space.moves) * 3e-5)
         for word in beam(space, start, ranker, meeting.forward, width, attempt.rng):
             attempt.draft(space.moves.circuit(word))
         width *= 3
@@ -39,8 +40,16 @@ def pauli_beams(
     yield from widening_beams(attempt, attempt.meeting, start, ranker(spread) if ranker else spread)
 
 
+def sparsity_beams(attempt: Attempt) -> Strategy:
+    yield Step(0.15)
+    meeting = attempt.meeting
+    start = meeting.backward.states(0)[:1]
+    ranker = Sparsity(meeting.backward.space, start, meeting.forward.states(0))
+    yield from widening_beams(attempt, meeting, start, ranker)
+
+
 def classical_beams(attempt: Attempt, meeting: Meeting) -> Strategy:
-    yield Step(0.3)
+    yield Step(0.15)
     space, start = meeting.backward.space, meeting.backward.states(0)[:256]
     assert isinstance(space, Bits)
     yield from widening_beams(
@@ -77,10 +86,12 @@ def shortening(attempt: Attempt) -> Strategy:
         drafts = [*attempt.drafts] or [attempt.best or []]
         circuit = min(drafts, key=lambda draft: sum(map(attempt.weight, draft)))
         attempt.drafts.clear()
+        yield Step(size * 2e-8)
+        windows.table.grow_to(size)
         stalled = 0
         while stalled < 6:
-            yield Step(len(circuit) * (2e-4 + len(attempt.moves) * 1e-6))
-            windows.table.grow_to(size)
+            lookups = 10 * len(circuit) * len(attempt.moves)
+            yield Step(len(circuit) * 2e-4 + lookups * (windows.table.space.seconds + 3e-8))
             rewritten = windows.rewritten(circuit, attempt.rng)
             lighter = sum(map(attempt.weight, rewritten)) < sum(map(attempt.weight, circuit))
             stalled = 0 if lighter else stalled + 1

@@ -32,7 +32,7 @@ class Meeting:
     @property
     def sweep_seconds(self) -> float:
         small = self._sides[0]
-        return 1e-3 + small.count(small.next_weight, math.inf) * (small.space.seconds + 8e-9)
+        return 1e-3 + small.seconds_to_expand(small.next_weight, math.inf)
 
     @property
     def can_sweep(self) -> bool:
@@ -54,10 +54,10 @@ class Meeting:
     def sweep(self, below: float, most: int) -> Iterator[list[int]]:
         """Up to ``most`` words lighter than ``below`` where the sides meet, lightest first."""
         small, table = self._sides
-        batches = [
-            (weight, Children(layer.keys, np.arange(len(layer.keys)), np.full(len(layer.keys), -1)))
-            for weight, layer in small.layers.items()
-        ]
+        batches = []
+        for weight, layer in small.layers.items():
+            rows = np.flatnonzero(table.may_hold(layer.keys))
+            batches.append((weight, Children(layer.keys[rows], rows, np.full(len(rows), -1))))
         batches += small.children(small.next_weight, below - 1, table)
         keys, rows, moves = map(np.concatenate, zip(*(part for _, part in batches), strict=True))
         weights = np.concatenate([np.full(len(part.keys), weight) for weight, part in batches])

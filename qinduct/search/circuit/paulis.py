@@ -66,6 +66,10 @@ def is_clifford(matrix: Array, tolerance: float = 1e-9) -> bool:
     return bool(np.sort(abs(images), axis=1)[:, -2].max() <= tolerance)
 
 
+def is_clifford_or_t(matrix: Array) -> bool:
+    return is_clifford(matrix) or (len(matrix) == 2 and is_clifford(matrix @ matrix))
+
+
 def transfer(matrix: Array) -> Array:
     """Row p holds the coefficients of M·P·M†."""
     return _transfer(matrix.astype(complex).tobytes(), len(matrix))

@@ -1,5 +1,6 @@
 """Guesses at how much of a task is left, which steer a beam search. Lower is better."""
 
+import math
 from typing import Protocol
 
 import numpy as np
@@ -38,11 +39,7 @@ class PauliSpread:
         self.moves = moves
         before, after = paulis.observed(task)
         self.start = after[None].astype(np.float32)
-        distance = np.where(abs(before) > 1e-3, 0, task.qubits)
-        for qubit in range(task.qubits):
-            digits = distance.reshape(len(before), -1, 4, 4**qubit)
-            np.minimum(digits, digits.min(axis=2, keepdims=True) + 1, out=digits)
-        self.weights = (1 + 0.5 * distance).astype(np.float32)
+        self.weights = _by_distance(abs(before) > 1e-3, 4)
         # Undoing a move gathers from the strings that doing it would reach.
         images = (paulis.string_images(move.matrix, move.qubits, task.qubits) for move in moves)
         starts, targets, values = zip(*images, strict=True)
@@ -90,31 +87,53 @@ class PauliSpread:
         return views
 
 
+class Sparsity:
+    """For few inputs: the sum of the amplitudes' sizes, more so the further from an input."""
+
+    def __init__(self, space: Space, start: Array, goal: Array) -> None:
+        self._space, self.start, self.advance = space, start, space.advance
+        self.seconds = len(space.moves) * start.shape[1] * 15e-9
+        self._weights = _by_distance(abs(goal) > 1e-9, 2)[0]
+
+    def scores(self, views: Array) -> Array:
+        after = (self._space.apply(views, move) for move in range(len(self._space.moves)))
+        return 8 * np.log(np.column_stack([abs(states) @ self._weights for states in after]))
+
+
 class ReedMuller:
     """Counts the products in the xor-of-products form of the bits that are still wrong."""
 
     def __init__(self, space: Bits, start: Array, goal: Array) -> None:
-        self._space: Space = space
-        self.start = start
-        words = 1 << (goal.shape[2] - 1).bit_length()
-        self._goal, self._padding = goal, [(0, 0), (0, 0), (0, words - goal.shape[2])]
-        self.seconds = len(space.moves) * goal.size * 20e-9
+        self._space, self.start, self.advance = space, start, space.advance
+        self._goal = goal.transpose(1, 2, 0)
+        self.seconds = len(space.moves) * goal.shape[2] * 20e-9
 
     def scores(self, views: Array) -> Array:
-        moves = range(len(self._space.moves))
-        return np.stack([self._products(self._space.apply(views, m)) for m in moves], axis=1)
+        wires = views.transpose(1, 2, 0).copy()
+        now = [self._products(value, wire) for wire, value in enumerate(wires)]
+        scores = np.tile(np.sum(now, axis=0), (len(self._space.moves), 1))
+        for move, row in enumerate(scores):
+            for wire, value in self._space.changes(wires, move).items():
+                row += self._products(value, wire) - now[wire]
+        return scores.T
 
-    def advance(self, views: Array, parents: Array, moves: Array) -> Array:
-        return self._space.advance(views, parents, moves)
-
-    def _products(self, states: Array) -> Array:
-        wrong: Array = states ^ self._goal
-        if self._padding[2][1]:
-            wrong = np.pad(wrong, self._padding)
+    def _products(self, value: Array, wire: int) -> Array:
+        wrong = np.zeros((1 << (len(value) - 1).bit_length(), value.shape[1]), dtype=np.uint32)
+        wrong[: len(value)] = value ^ self._goal[wire]
         for shift, mask in ((1, 0x55555555), (2, 0x33333333), (4, 0x0F0F0F0F), (8, 0x00FF00FF)):
             wrong ^= (wrong & np.uint32(mask)) << np.uint32(shift)
-        for bit in range(wrong.shape[2].bit_length() - 1):
-            halves = wrong.reshape(-1, 2, 1 << bit)
+        for bit in range(len(wrong).bit_length() - 1):
+            halves = wrong.reshape(-1, 2, value.shape[1] << bit)
             halves[:, 1] ^= halves[:, 0]
-        counts: Array = np.sqrt(np.bitwise_count(wrong).sum(axis=2, dtype=np.float32)).sum(axis=1)
+        counts: Array = np.sqrt(np.bitwise_count(wrong).sum(axis=0, dtype=np.float32))
         return counts
+
+
+def _by_distance(goals: Array, base: int) -> Array:
+    """For each row, a weight that grows with the digits in which an index differs from a goal."""
+    places = round(math.log(goals.shape[1], base))
+    distance = np.where(goals, 0, places)
+    for place in range(places):
+        digits = distance.reshape(len(goals), -1, base, base**place)
+        np.minimum(digits, digits.min(axis=2, keepdims=True) + 1, out=digits)
+    return (1 + 0.5 * distance).astype(np.float32)
