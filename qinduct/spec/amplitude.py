@@ -27,8 +27,8 @@ from qinduct.spec.words import Words, side_by_side
 _MOST_CASES = 16  # Of one product's disjunctions; further ones stay in the condition.
 
 
-def lower_amplitude(spec: Spec, hypothesis: Node | None, amplitude: Node, scope: Scope) -> Spec:
-    """Complete ``spec``, which has its name, sizes, registers and assumption."""
+def lower_amplitude(spec: Spec, hypotheses: list[Node], amplitude: Node, scope: Scope) -> Spec:
+    """Complete ``spec``, which has its name, sizes and registers, from the lines that state it."""
     registers, prefix = spec.registers, "y_"
     while any(register.name.startswith(prefix) for register in registers):
         prefix += "_"
@@ -40,11 +40,12 @@ def lower_amplitude(spec: Spec, hypothesis: Node | None, amplitude: Node, scope:
         return scope.bounded(_by_register(expr, wholes, words), node)
 
     scope = scope.including([Register("x", spec.width)])
-    if hypothesis is not None:
-        before = replace(scope, widths={k: w for k, w in scope.widths.items() if k != "y"})
-        condition = spelled(before.integer(hypothesis.children[0]), hypothesis)
-        spec = _with_hypothesis(spec, words.conditions(condition), words)
-        scope.bounded(spec.assumption, hypothesis)
+    before = replace(scope, widths={k: w for k, w in scope.widths.items() if k != "y"})
+    conditions: list[Expr] = []
+    for line in hypotheses:
+        conditions += words.conditions(spelled(before.integer(line.children[0]), line))
+        scope.bounded(_all_of(conditions), line)
+    spec = _with_hypothesis(spec, conditions, words)
     branches: list[Branch] = []
     outputs = tuple(Name(variable.name) for variable in variables)
     for term in _products(amplitude.children[0], scope.including([Register("y", spec.width)])):
@@ -132,7 +133,7 @@ def _with_hypothesis(spec: Spec, conditions: list[Expr], words: Words) -> Spec:
         else:
             rest.append(condition)
     inputs = tuple(constants.get(register) for register in spec.registers)
-    return replace(spec, inputs=inputs, assumption=_all_of([*rest, spec.assumption]))
+    return replace(spec, inputs=inputs, assumption=_all_of(rest))
 
 
 def _cases(

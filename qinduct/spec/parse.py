@@ -61,24 +61,26 @@ def claim(
         only_line(source, lines, kind) for kind in ("map", "amplitude", "hypothesis")
     )
     assumptions = [line for line in lines if line.data == "assume"]
-    assumption: Expr = ONE
-    for line in assumptions:
-        assumption = scope.bounded(joined("and", assumption, scope.integer(line.children[0])), line)
-    spec = Spec(name, scope.first, registers, (None,) * len(registers), (), assumption)
+    spec = Spec(name, scope.first, registers, (None,) * len(registers), ())
     if mapping is None:
         if amplitude is None:
             hint = "Add a map such as |a, b> -> |a, a + b>, or a hypothesis and an amplitude."
             raise source.error(header, "The spec does not say what the circuit does.", hint)
-        spec = lower_amplitude(spec, hypothesis, amplitude, scope)
+        hypotheses = assumptions if hypothesis is None else [hypothesis, *assumptions]
+        spec = lower_amplitude(spec, hypotheses, amplitude, scope)
         return replace(spec, place=source.place(amplitude))
     if extra := amplitude or hypothesis:
         hint = "Keep one form. Beside a map, 'assume' narrows the inputs."
         raise source.error(extra, f"A spec with a map takes no {extra.data}.", hint)
+    assumption: Expr = ONE
+    for line in assumptions:
+        assumption = scope.bounded(joined("and", assumption, scope.integer(line.children[0])), line)
     ket, state = mapping.children
     inputs = (_input(*pair, scope) for pair in _slots(ket, registers, source))
     return replace(
         spec,
         inputs=tuple(inputs),
+        assumption=assumption,
         branches=tuple(_state(state, registers, scope)),
         place=source.place(mapping),
     )

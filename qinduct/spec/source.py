@@ -33,6 +33,7 @@ _HINTS = (
     (r"\0=(?![=>])", "Write == to compare."),
     (r"\0=>|\0-+>", "A map reads |inputs> -> |outputs>."),
     (r"^\s*\0(//|%|--)", "A comment starts with #."),
+    (r"^\s*\0([-+/→↦]|and |or )", "To go on over several lines, put the whole in parentheses."),
     (r">\s*\0\|", "Write one ket with commas, as in |a, b>."),
     (r"\|.*[^-]>\s*\0[\w(].*>", "Inside a ket, a comparison with > goes in parentheses."),
     (r"\|[^>]*\0(#.*)?$", "Close the ket with >."),
@@ -42,7 +43,7 @@ _HINTS = (
     (r"(->|→|↦).*\0(\d|sqrt|exp|i\b)", "Scale a state as in phase(1/4) |a> / sqrt(2)."),
     (r"^\s*use\s+\0", 'Put the file name in quotes: use "part.qspec".'),
     (r"^\s*registers.*\w\s*\0(,|$)", "Give each register a width, as in c[1], a[n]."),
-    (r"^\s*(spec|program)\b.*\0", "Write the sizes as in 'adder for n >= 1'."),
+    (r"^\s*(spec|program)\b.*\0", "A header reads like 'my_adder for n >= 1'."),
 )
 
 
@@ -61,20 +62,26 @@ class _TooDeep(Exception):
 
 
 class _Lines(PostLex):
-    """Drops blank lines, and line ends inside brackets or after a comma, arrow or sign."""
+    """Drops blank lines, and line ends inside brackets or after a comma, arrow or sign.
+
+    It also supplies the ``*`` between factors of an amplitude that stand side by side.
+    """
 
     # With NAME expected everywhere, a keyword never matches the start of a longer word.
     always_accept = ("_NL", "NAME")
 
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
-        depth, blocks, continuing = 0, 0, True
+        depth, blocks, continuing, last = 0, 0, True, ""
         for token in stream:
             depth += (token in ("(", "[")) - (token in (")", "]"))
             blocks += (token == "{") - (token == "}")
             if depth + blocks > limits.NESTING:
                 raise _TooDeep(token)
+            if last == ")" and token.type == "NAME" and token in ("delta", "phase"):
+                yield Token.new_borrow_pos("STAR", "*", token)
             if token.type != "_NL" or not (depth or continuing):
                 continuing = token.type == "_NL" or token in _CONTINUING
+                last = token
                 yield token
 
 

@@ -109,6 +109,10 @@ def test_full_adder_lowers_to_its_map():
     [
         ("amplitude delta(y == x)", "|a, b> -> |a, b>"),
         (
+            "assume x[n-1 : 0] == 0\namplitude delta(y == x) phase(b / 4)",
+            "|0, b> -> phase(b / 4) |a, b>",
+        ),
+        (
             "amplitude delta(y[n-1 : 0] == x[2*n-1 : n] and x[n-1 : 0] == y[2*n-1 : n])",
             "|a, b> -> |b, a>",
         ),

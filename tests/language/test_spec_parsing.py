@@ -106,7 +106,7 @@ def test_layout_and_typography_do_not_matter():
     plain = parse_spec(f"{HEAD}gates cx, ccx, sdg\n|a, b> -> |a, (b - a)>")
     assert plain.gates == ("cx", "ccx", "sdg")
     assert plain == parse_spec(
-        "\ufeff\r\n# Subtracts.\r\n\tspec  s for n>=1 # (\r\n\r\ngates CNOT Toffoli, S†, cx\r\n"
+        "\ufeff\r\n# Subtracts.\r\n\tspec  s for n≥1 # (\r\n\r\ngates CNOT Toffoli, S†, cx\r\n"
         "registers a[n],\r\n  b[\u00a0n]\r\n|a,b⟩ ↦\r\n |a, (b # first\r\n − a)⟩   "
     )
 
@@ -157,6 +157,7 @@ def test_error_shows_place_line_and_way_out():
         (HEAD + "use part.qspec", 3, "quotes"),
         (HEAD + "assume a = b", 3, "=="),
         (HEAD + "assume a && b", 3, "'and'"),
+        (HEAD + "|a, b> -> |a, b>\n  + |b, a>", 4, "parentheses"),
         (HEAD + "// note", 3, "starts with #"),
         (HEAD + "|b, a> -> |a, b>", 3, "its register's name, 'a'"),
         (HEAD + "|a, b> -> |a>", 3, "1 slot, but the spec has 2 registers"),
