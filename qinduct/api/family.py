@@ -1,12 +1,14 @@
 """Synthesis of a family: the search proposes, and the prover decides."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 
 from qinduct import limits
 from qinduct.api.program import load_program, load_spec
 from qinduct.api.report import Report
+from qinduct.api.spelling import spelt_permutations
 from qinduct.api.verdicts import reported
 from qinduct.budget import Budget, OutOfTime
 from qinduct.errors import Place, QinductError
@@ -21,6 +23,7 @@ from qinduct.search.family.holes import EFFORTS, Filler
 from qinduct.search.family.moves import Toolbox
 from qinduct.search.family.search import FamilySearch
 from qinduct.search.family.steps import circuit, routine_for
+from qinduct.search.family.tables import table
 from qinduct.spec.model import Spec
 from qinduct.spec.validate import check_spec
 
@@ -70,10 +73,10 @@ class _Synthesis:
         """Add the first routine with a bounded proof to ``best``, and last one that is proved."""
         parts = [self._part(path, spec, users) for path in spec.uses]
         families = [part for part in parts if part.first is not None]
-        self._search = FamilySearch(self._toolbox(spec, parts), families, self._holds, self._budget)
         bounded = 0
-        rounds = takewhile(lambda _: not best, EFFORTS)
-        for routine in self._search.candidates(spec, rounds):
+        for routine in self._candidates(
+            spec, self._toolbox(spec, parts), families, lambda: not best
+        ):
             verdict = self._prove(routine, spec)
             if isinstance(verdict, Proved):
                 best.append((routine, verdict))
@@ -84,6 +87,18 @@ class _Synthesis:
             if bounded == _MOST_BOUNDED:
                 return
             self._budget.check()
+
+    def _candidates(
+        self, spec: Spec, toolbox: Toolbox, parts: Sequence[Routine], go_on: Callable[[], bool]
+    ) -> Iterator[Routine]:
+        self._search = FamilySearch(toolbox, parts, self._holds, self._budget)
+        yield from self._search.candidates(spec, EFFORTS[:1])
+        later = EFFORTS[1:]
+        if go_on() and (spelt := spelt_permutations(toolbox, self._budget)):
+            toolbox = replace(toolbox, gates=toolbox.gates + spelt)
+            self._search = FamilySearch(toolbox, parts, self._holds, self._budget)
+            later = EFFORTS
+        yield from self._search.candidates(spec, takewhile(lambda _: go_on(), later))
 
     def _prove(self, routine: Routine, spec: Spec) -> Verdict:
         self._budget.report(f"{spec.name}: proving a candidate")
@@ -150,7 +165,9 @@ class _Synthesis:
             self._find(spec, users, best)
         else:
             toolbox = self._toolbox(spec, [self._part(inner, spec, users) for inner in spec.uses])
-            found = (circuit(spec, 0, Filler(toolbox, effort, self._budget)) for effort in EFFORTS)
+            found = (
+                circuit(table(spec, 0), Filler(toolbox, effort, self._budget)) for effort in EFFORTS
+            )
             if (gates := next((gates for gates in found if gates is not None), None)) is not None:
                 return routine_for(spec, Const(gates))
         if not best:

@@ -16,7 +16,7 @@ def add_parser(commands: Commands) -> None:
         "verify",
         "Prove a program for every n, or show a counterexample.",
         "qinduct verify ripple_adder.qspec cuccaro.isqir --explain",
-        "qinduct verify qft.qspec qft.isqir --proof-dir proof",
+        "qinduct verify qft.qspec textbook_qft.isqir --proof-dir proof",
     )
     parser.add_argument("spec", type=Path, metavar="SPEC", help="a .qspec file")
     parser.add_argument("program", type=Path, metavar="PROGRAM", help="an .isqir file")

@@ -15,7 +15,7 @@ from qinduct.logic.rules import Known, Triple, derive, undone
 from qinduct.logic.wires import CutsRun
 from qinduct.smt.polynomial import Unsupported
 from qinduct.smt.solver import Model, Valid, solve
-from qinduct.spec.evaluate import allowed_inputs, input_frame
+from qinduct.spec.evaluate import Undefined, allowed_inputs, input_frame
 from qinduct.spec.model import Spec
 from qinduct.spec.strengthen import stronger_specs
 
@@ -68,7 +68,7 @@ class Prover:
                         raise Open(failure.obligation, [(n, basis)]) from None
                 except Inexact:
                     exact = False
-                except Unsupported:
+                except (Unsupported, Undefined):
                     raise failure from None
             if not exact:
                 raise Open(

@@ -11,7 +11,7 @@ from qinduct.logic.derivation import Derivation, Proved, Refuted, Undecided, Ver
 from qinduct.logic.induction import Open, Prover
 from qinduct.logic.replay import replay
 from qinduct.smt.polynomial import Unsupported
-from qinduct.spec.evaluate import input_frame, is_allowed
+from qinduct.spec.evaluate import Undefined, input_frame, is_allowed
 from qinduct.spec.model import Spec
 
 BOUND = 8
@@ -85,6 +85,6 @@ def _replayed(
         try:
             if counterexample := replay(gates, routine.global_phase, spec, n, basis, budget):
                 return Refuted(counterexample)
-        except Unsupported:
+        except (Unsupported, Undefined):
             continue
     return None

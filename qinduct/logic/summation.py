@@ -11,8 +11,19 @@ from qinduct.logic.amplitude import Equation, Path, Variables
 from qinduct.logic.wires import Wires
 from qinduct.smt.bits import all_of, any_of, is_zero, odd, xor
 from qinduct.smt.digits import divide, is_whole
-from qinduct.smt.polynomial import ONE, ZERO, Atom, Kind, P, Poly, Unsupported, alone, total
-from qinduct.smt.substitute import Substitution, expanded
+from qinduct.smt.polynomial import (
+    ONE,
+    ZERO,
+    Atom,
+    Kind,
+    P,
+    Poly,
+    Unsupported,
+    alone,
+    power_of_p,
+    total,
+)
+from qinduct.smt.substitute import Substitution, expanded, multilinear
 from qinduct.smt.words import on_words, reverse_word
 
 _MOST_BITS = 6
@@ -111,33 +122,39 @@ def _interfered(path: Path) -> Path | None:
     for variable in path.bound:
         if variable in used:
             continue
-        phases = [expanded(path.phase)]
-        if not variable.is_bit:  # Summing over the reversed word is the same sum.
-            phases.append(Substitution({variable: reverse_word(alone(variable))})(phases[0]))
-        radix = ONE * 2 if variable.is_bit else P
-        for phase in phases:
-            phase = Poly((m, f) for m, f in phase.terms.items() if m[0] < 0 or f.denominator > 1)
-            slope, rest = _linear_in(variable, phase)
-            slope *= radix
+        phase = expanded(path.phase)
+        for slope, rest in (_bit_slopes if variable.is_bit else _word_slopes)(variable, phase):
             if slope.is_integral and variable not in slope.variables | rest.variables:
                 zero = odd(slope) if variable.is_bit else divide(slope, P)[1]
                 return replace(
                     _without(path, variable),
                     equations=(*path.equations, Equation(zero, ZERO, not variable.is_bit)),
                     phase=rest,
-                    norm=path.norm * (Fraction(1, 4) if variable.is_bit else Poly([((-2, ()), 1)])),
+                    norm=path.norm * (Fraction(1, 4) if variable.is_bit else power_of_p(-2)),
                 )
     return None
 
 
-def _linear_in(variable: Atom, value: Poly) -> tuple[Poly, Poly]:
-    """(a, b) with ``value == a * variable + b``."""
-    slope = Poly(
-        ((power, atoms[: atoms.index(variable)] + atoms[atoms.index(variable) + 1 :]), factor)
-        for (power, atoms), factor in value.terms.items()
-        if variable in atoms
-    )
-    return slope, Poly((m, f) for m, f in value.terms.items() if variable not in m[1])
+def _bit_slopes(variable: Atom, phase: Poly) -> Iterator[tuple[Poly, Poly]]:
+    """Pairs (e, b) such that the phase is ``variable * e / 2 + b``."""
+    clear, raised = (Substitution({variable: value})(phase) for value in (ZERO, ONE))
+    yield (raised - clear) * 2, clear
+    yield multilinear(raised - clear) * 2, clear
+
+
+def _word_slopes(variable: Atom, phase: Poly) -> Iterator[tuple[Poly, Poly]]:
+    """Pairs (e, b) such that the phase is ``v * e / P + b`` up to whole turns.
+
+    v is the word or its reverse: a sum over one is a sum over the other.
+    """
+    for seen in (phase, Substitution({variable: reverse_word(alone(variable))})(phase)):
+        terms = [(m, f) for m, f in seen.terms.items() if m[0] < 0 or f.denominator > 1]
+        slope = Poly(
+            ((power + 1, atoms[: (at := atoms.index(variable))] + atoms[at + 1 :]), factor)
+            for (power, atoms), factor in terms
+            if variable in atoms
+        )
+        yield slope, Poly((m, f) for m, f in terms if variable not in m[1])
 
 
 def _without(path: Path, variable: Atom) -> Path:

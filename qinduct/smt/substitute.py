@@ -8,6 +8,8 @@ from qinduct.smt.digits import divide, quotient
 from qinduct.smt.polynomial import Atom, Kind, P, Poly, alone, total
 from qinduct.smt.words import on_words, popcount_word, reverse_word
 
+_MOST_MULTIPLIED = 8
+
 
 class Substitution:
     """Maps values to values. Bits must be replaced by bits, and words by words."""
@@ -44,6 +46,19 @@ def expanded(value: Poly) -> Poly:
     def spelt_out(one: Atom) -> Poly:
         meaning = definition(one)
         return alone(one) if meaning is None else expanded(meaning)
+
+    return _mapped(value, spelt_out)
+
+
+def multilinear(value: Poly) -> Poly:
+    """The same value with its short top-level XORs and ANDs of bits multiplied out."""
+
+    def spelt_out(one: Atom) -> Poly:
+        if one.kind not in (Kind.XOR, Kind.ALL) or len(one.operands) > _MOST_MULTIPLIED:
+            return alone(one)
+        if one.kind is Kind.ALL:
+            return reduce(lambda a, b: a * b, one.operands)
+        return reduce(lambda a, b: a + b - a * b * 2, one.operands)
 
     return _mapped(value, spelt_out)
 

@@ -12,11 +12,14 @@ from qinduct.spec.model import Branch, Register, Spec
 
 
 def stronger_specs(spec: Spec) -> Iterator[Spec]:
-    """Free one zeroed qubit c, and compute with ``v + c`` or ``v - c`` for one register v.
+    """Drop the assumption; or free a zeroed qubit c, and put ``v + c`` or ``v - c`` for some v.
 
     ``|0, a, b> -> |0, a, a + b>`` becomes ``|c, a, b> -> |c, a, (a + c) + b>``. A constant step
     may depend on c too: ``|0, q> -> |0, q + 1>`` becomes ``|c, q> -> |c, (q - c) + 1>``.
     """
+    if spec.assumption != ONE:
+        spec = replace(spec, assumption=ONE)
+        yield spec
     for index, (flag, given) in enumerate(zip(spec.registers, spec.inputs, strict=True)):
         if flag.width != fixed(1) or given != ZERO:
             continue

@@ -1,8 +1,11 @@
 """What to say when there is no program: why none can exist, what was tried, what may help."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+
+import numpy as np
 
 from qinduct.budget import Budget, OutOfTime
 from qinduct.gates import DEFAULT_GATES, GATES
@@ -10,12 +13,13 @@ from qinduct.linear import N, fixed
 from qinduct.search.family.holes import EFFORTS
 from qinduct.search.family.moves import Toolbox
 from qinduct.search.family.search import FamilySearch
-from qinduct.search.family.tables import table
-from qinduct.spec.evaluate import allowed_inputs, wanted_terms
+from qinduct.search.family.tables import Indices, Table, table
+from qinduct.spec.evaluate import Term, allowed_inputs, wanted_terms
 from qinduct.spec.expr import ZERO
 from qinduct.spec.model import Register, Spec
 
 _SIZES_EXAMINED = 3
+_INPUTS_EXAMINED = 16
 _SECONDS_FOR_ADVICE = 6.0
 
 
@@ -27,17 +31,37 @@ def obstacle(spec: Spec, toolbox: Toolbox) -> str | None:
             continue
         if spec.width.at(n) == 0 and own.phase_exponent != 0:
             return f"At n = {n} there is no qubit to carry the phase. Start at a larger n."
-        terms = list(wanted_terms(spec, n, next(allowed_inputs(spec, n))))
-        outputs = Counter(term.basis for term in terms)
-        for term in (term for term in terms if outputs[term.basis] == 1):
+        for term in _lone_terms(spec, n):
             # Every amplitude of a circuit lies in Z[1/2, ζ], where ζ is a 2**k-th root of one.
             if term.phase.denominator.bit_count() > 1:
                 return f"At n = {n} it needs phase({term.phase % 1}), but all angles are ±2π/2^k."
             if term.norm.numerator.bit_count() > 1:
                 return f"At n = {n} it needs 1/sqrt({term.norm}), which no gates here make exactly."
+        if own.is_monomial and not spec.uses and toolbox.is_clifford and not _is_affine(own):
+            return f"At n = {n} an output is no XOR of inputs, which is all these gates can do. Add ccx."
         if not own.is_monomial and not spec.uses and not toolbox.makes_superpositions:
             return f"At n = {n} it needs a superposition, and none of the gates makes one. Add h."
     return None
+
+
+def _lone_terms(spec: Spec, n: int) -> Iterator[Term]:
+    """For the first few inputs, the terms that are a whole amplitude by themselves."""
+    for basis in itertools.islice(allowed_inputs(spec, n), _INPUTS_EXAMINED):
+        terms = list(wanted_terms(spec, n, basis))
+        outputs = Counter(term.basis for term in terms)
+        yield from (term for term in terms if outputs[term.basis] == 1)
+
+
+def _is_affine(own: Table) -> bool:
+    """Whether the outputs add no dimension to the space that the inputs' differences span."""
+
+    def rank(states: Indices) -> int:
+        rows, count = states ^ states[0], 0
+        while pivot := int(rows.max()):
+            rows, count = np.minimum(rows, rows ^ pivot), count + 1
+        return count
+
+    return rank(own.inputs << own.width | own.outputs) == rank(own.inputs)
 
 
 def tried(search: FamilySearch) -> str:

@@ -112,7 +112,7 @@ def _placement(
     registers = tuple(spans.values())
     phase = reduce(lambda a, b: operator("+", a, b), terms)
     branch = Branch(tuple(Name(register.name) for register in registers), phase=phase)
-    name, first = f"{spec.name}_turns", max(spec.first or 0, skeleton.least_size() - 1)
+    name, first = f"{spec.name}_turns", skeleton.least_size() - 1
     contract = Spec(name, first, registers, (None,) * len(registers), (branch,))
     return Placement(Routine(name, first, registers, Const(), contract), N - 1, tuple(spans))
 

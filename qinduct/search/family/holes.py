@@ -21,8 +21,7 @@ class Effort:
     """How far one round looks: wires in a window, moves in a step, states in a layer.
 
     ``bulk`` is how many qubits lie outside the window at the larger size tried. A ``thorough``
-    round also tries what seldom helps: relabellings around superpositions, finer angles, and
-    complex gates for a real spec.
+    round also tries what seldom helps, such as relabellings around superpositions and finer angles.
     """
 
     wires: int
@@ -32,7 +31,7 @@ class Effort:
     thorough: bool
 
 
-EFFORTS = (
+EFFORTS: tuple[Effort, ...] = (
     Effort(wires=4, moves=8, work=150_000, bulk=2, thorough=False),
     Effort(wires=5, moves=10, work=500_000, bulk=2, thorough=True),
     Effort(wires=6, moves=12, work=3_000_000, bulk=3, thorough=True),
@@ -83,14 +82,16 @@ class Filler:
                     for demands, turned in ((forward, False), (backward, True))
                     if skeleton.slots or not turned
                 )
-            if whole.is_permutation and (self.toolbox.permutes_freely or not self.effort.thorough):
+            if whole.is_permutation and not (
+                self.effort.thorough and self.toolbox.missing_permutations
+            ):
                 return problems
-        if wires > unitary.MOST_WIRES or whole.width > unitary.MOST_QUBITS:
+        if wires > max(self.effort.wires - 1, 4) or whole.width > unitary.MOST_QUBITS:
             return problems
         if not assumes and not unitary.could_be_local(skeleton, n, whole, call):
             return problems
         orders = [skeleton.slots]
-        if self.effort.thorough and wires < unitary.MOST_WIRES:
+        if self.effort.thorough and wires < self.effort.wires - 1:
             orders = list(
                 dict.fromkeys([*orders, *itertools.permutations(range(wires), len(orders[0]))])
             )
@@ -107,19 +108,21 @@ class Filler:
     ) -> Holes:
         """The search for any gates around what the samples have in their middle."""
         wires, last = len(skeleton.window), samples[-1].spec
-        real = last.phase_exponent in (0, 1) and not self.effort.thorough and wires > 2
-        moves = self.toolbox.moves(wires, self._angles(samples), real)
-        return UnitaryHoles(skeleton, order, samples, moves, self.effort.work)
+        real = last.phase_exponent in (0, 1) and self.effort is not EFFORTS[-1] and wires > 2
+        moves = self.toolbox.moves(wires, self._angles(samples, wires), real)
+        return UnitaryHoles(skeleton, order, samples, moves, self.effort.work // 4)
 
     def fill(self, problems: Sequence[Holes], most_moves: int | None = None) -> list[Filling]:
         most = self.effort.moves if most_moves is None else min(most_moves, self.effort.moves)
         return lightest_fillings(problems, most, _SLACK.get(self.toolbox.cost, 0), self.budget)
 
-    def _angles(self, samples: Sequence[Sample]) -> tuple[Angle, ...]:
+    def _angles(self, samples: Sequence[Sample], wires: int) -> tuple[Angle, ...]:
         """Angles for p and cp, read off the finest phase in the spec at each size."""
         small, large = (sample.spec.phase_exponent or 0 for sample in (samples[0], samples[-1]))
         slope = max(large - small, 0)
         finest = Linear(slope, large - slope * samples[-1].n)
         exponents = [fixed(k) for k in range(1, min(large, 3) + 1)]
         exponents += [finest + k for k in (0, -1, 1)[: 2 + self.effort.thorough] if large + k > 0]
+        if not slope and large >= 3 and wires <= 2:  # The top bit's weight over a fixed power.
+            exponents.append(Linear(-1, large + 1))
         return tuple(Angle(sign, e) for e in dict.fromkeys(exponents) for sign in (1, -1))

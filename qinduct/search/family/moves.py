@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from qinduct.linear import Linear, N, fixed
 from qinduct.search.family.tables import Action, Amplitudes, Table
 
 # A weight is the chosen cost in these units, plus a little that prefers fewer, smaller gates.
-UNIT = 64
+_UNIT = 64
 _MOST_PRICE = 15
+_CLIFFORD = ("h", "x", "y", "z", "s", "sdg", "sx", "sxdg", "cx", "cy", "cz", "swap", "iswap")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +36,35 @@ class Toolbox:
     gates: tuple[Gate, ...]
     cost: str
 
-    @property
-    def permutes_freely(self) -> bool:
-        """Whether the gates that permute basis states can make any permutation of three wires."""
-        return {GATES["x"], GATES["cx"], GATES["ccx"]} <= set(self.gates)
+    @cached_property
+    def missing_permutations(self) -> list[Gate]:
+        """Those of X, CX and Toffoli for which there is no move."""
+
+        def matrices(gate: Gate) -> list[Amplitudes]:
+            return [matrix_of(shape, gate.arity, 0) for shape in _shapes(gate, ())]
+
+        return [
+            wanted
+            for wanted in (GATES["x"], GATES["cx"], GATES["ccx"])
+            if not any(
+                gate.arity == wanted.arity and np.allclose(matrix, matrices(wanted)[0])
+                for gate in self.gates
+                for matrix in matrices(gate)
+            )
+        ]
 
     @property
     def makes_superpositions(self) -> bool:
-        steps = (step for gate in self.gates for shape in _shapes(gate, ()) for step in shape)
-        return not all(_table(step.gate, step.angle, 0).is_monomial for step in steps)
+        return not all(_table(gate, Angle(1, N), 0).is_monomial for gate in self.built_in)
+
+    @property
+    def is_clifford(self) -> bool:
+        return all(gate.name in _CLIFFORD for gate in self.built_in)
+
+    @property
+    def built_in(self) -> set[Gate]:
+        wholes = (Operation(gate, tuple(range(gate.arity))) for gate in self.gates)
+        return {step.gate for whole in wholes for step in _elementary(whole)}
 
     def permutations(self, width: int) -> tuple[Move, ...]:
         """The moves that only permute basis states."""
@@ -64,8 +85,12 @@ class Toolbox:
         return price(Operation(gate, tuple(range(gate.arity)), turn)) if price else 1
 
     def weight(self, gates: Iterable[Apply]) -> int:
-        prices = ((self.price(g.gate, g.angle), g.gate.arity) for g in gates)
-        return sum(UNIT * min(price, _MOST_PRICE) + 1 + arity for price, arity in prices)
+        return sum(
+            _UNIT * min(self.price(g.gate, g.angle), _MOST_PRICE)
+            + g.gate.arity
+            + (2 if g.gate.name in ("swap", "cswap") else 1)
+            for g in gates
+        )
 
 
 def actions(gates: Iterable[Apply], n: int) -> list[Action]:
@@ -94,6 +119,9 @@ def _moves(toolbox: Toolbox, width: int, angles: tuple[Angle, ...], kind: str) -
         if gate.arity <= width
         for shape in _shapes(gate, angles)
     ]
+    for gate in (GATES["p"], GATES["cp"]):
+        if gate in toolbox.gates and GATES["cx"] in toolbox.gates and gate.arity < width:
+            shapes += ((gate.arity + 1, _with_one_more_control(gate, angle)) for angle in angles)
     moves, seen = list[Move](), set[bytes]()
     for arity, shape in sorted(shapes, key=lambda entry: toolbox.weight(entry[1])):
         matrix = matrix_of(shape, arity, 16)
@@ -119,6 +147,14 @@ def _shapes(gate: Gate, angles: tuple[Angle, ...]) -> list[tuple[Apply, ...]]:
     if gate in (GATES["p"], GATES["cp"]):
         return [(Apply(gate, wires, angle),) for angle in angles]
     return [tuple(map(Apply.of, _elementary(Operation(gate, tuple(range(gate.arity))))))]
+
+
+def _with_one_more_control(gate: Gate, angle: Angle) -> tuple[Apply, ...]:
+    """p or cp under a further control, from half angles: 2ab is a + b - (a ^ b)."""
+    *others, a, b = map(fixed, range(gate.arity + 1))
+    half, flip = replace(angle, exponent=angle.exponent + 1), Apply(GATES["cx"], (a, b))
+    back = Apply(gate, (*others, b), replace(half, numerator=-half.numerator))
+    return Apply(gate, (*others, a), half), Apply(gate, (*others, b), half), flip, back, flip
 
 
 def _elementary(operation: Operation) -> list[Operation]:

@@ -1,5 +1,6 @@
 """The search from the top down: which kind of program to try for a spec, and in what order."""
 
+import heapq
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -13,7 +14,7 @@ from qinduct.search.family.holes import EFFORTS, Effort, Filler, Tables
 from qinduct.search.family.moves import Toolbox
 from qinduct.search.family.parts import Placement, placements, sequences
 from qinduct.search.family.skeleton import Skeleton, register_spans, skeletons
-from qinduct.search.family.splits import Split, mirrorings, simplifications
+from qinduct.search.family.splits import Split, fourier_bases, mirrorings, simplifications
 from qinduct.search.family.steps import (
     Step,
     gates_of,
@@ -24,7 +25,7 @@ from qinduct.search.family.steps import (
 from qinduct.search.family.tables import table
 from qinduct.search.family.unitary import MOST_QUBITS, Sample
 from qinduct.search.family.window import Filling
-from qinduct.spec.expr import ONE
+from qinduct.spec.expr import ONE, ZERO
 from qinduct.spec.model import Spec
 from qinduct.spec.strengthen import stronger_specs
 
@@ -50,7 +51,7 @@ class FamilySearch:
     ) -> None:
         self._parts, self._holds, self._budget = parts, holds, budget
         self._filler = Filler(toolbox, EFFORTS[0], budget)
-        self._solved: dict[tuple[Spec, Effort], Routine | None] = {}
+        self._solved: dict[tuple[Spec, int, bool, Effort], Routine | None] = {}
         self.finished: Effort | None = None
         self.skeletons_tried = 0
 
@@ -62,48 +63,55 @@ class FamilySearch:
             self.finished = effort
 
     def _routines(self, spec: Spec, splits: int, mirror: bool) -> Iterator[Routine]:
-        yield from self._cheapest_first([*self._from_parts(spec), *self._one_fix([spec])])
-        yield from self._cheapest_first(self._one_fix(list(stronger_specs(spec))))
-        yield from self._cheapest_first(self._with_helper(spec))
-        if splits:
+        """``splits`` is how often a sequence may still be tried; below 0, not even a helper."""
+        given = self._cheapest_first(self._from_parts(spec))
+        yield from heapq.merge(given, self._one_fix([spec]), key=self._cost)
+        yield from self._one_fix(list(stronger_specs(spec)))
+        if splits >= 0:
+            yield from self._cheapest_first(self._with_helper(spec))
+        if splits > 0:
             for split in simplifications(spec):
                 yield from self._in_stages(spec, split, splits - 1, mirror)
-        if splits and mirror:
+        if splits > 0 and mirror:
             for split in mirrorings(spec):
                 yield from self._in_stages(spec, split, 0, mirror=False)
+            # Quadratically many fine angles: with work qubits, first look harder for less.
+            if self._filler.effort.thorough or ZERO not in spec.inputs:
+                for split in fourier_bases(spec):
+                    yield from self._in_stages(spec, split, 1, mirror=False)
 
-    def _solve(self, spec: Spec, splits: int = 0, mirror: bool = False) -> Routine | None:
-        key = (spec, self._filler.effort)
+    def _solve(self, spec: Spec, splits: int, mirror: bool) -> Routine | None:
+        key = (spec, splits, mirror, self._filler.effort)
         if key not in self._solved:
             self._solved[key] = next(
                 filter(self._holds, self._routines(spec, splits, mirror)), None
             )
         return self._solved[key]
 
-    def _one_fix(self, specs: Sequence[Spec]) -> list[Routine]:
-        """Gates around the recursive call, on the narrowest window that will do for some spec."""
-        filler = self._filler
-        for stride in (1, 2):
-            for wires in range(1, filler.effort.wires + 1):
-                problems = {}
-                for spec in specs:
-                    self._budget.report(f"{spec.name}: steps of {stride} on {wires} wires")
-                    problems[spec] = [
-                        problem
-                        for skeleton in skeletons(spec.registers, stride, wires)
-                        if (tables := self._tables(spec, skeleton))
-                        for problem in filler.local(skeleton, tables, spec.assumption != ONE)
-                    ]
-                found: list[Routine] = []
-                most = None
-                for spec, own in problems.items():
-                    fillings = filler.fill(own, most)
-                    found += self._assembled(spec, map(Step, fillings))
-                    if found and fillings:
-                        most = max(len(f.left) + len(f.right) for f in fillings)
-                if found:
-                    return found
-        return []
+    def _one_fix(self, specs: Sequence[Spec]) -> Iterator[Routine]:
+        """Gates around the recursive call for one of the specs, on narrow windows first."""
+        filler, widest = self._filler, self._filler.effort.wires
+        for stride, wires in itertools.product((1, 2), range(1, widest + 1)):
+            if wires > widest:
+                continue
+            found: list[Routine] = []
+            most = None
+            for spec in specs:
+                self._budget.report(f"{spec.name}: steps of {stride} on {wires} wires")
+                problems = [
+                    problem
+                    for skeleton in skeletons(spec.registers, stride, wires)
+                    if (tables := self._tables(spec, skeleton))
+                    for problem in filler.local(skeleton, tables, spec.assumption != ONE)
+                ]
+                fillings = filler.fill(problems, most)
+                found += self._assembled(spec, map(Step, fillings))
+                if found and fillings:
+                    most = max(len(f.left) + len(f.right) for f in fillings)
+                # Where a window could do but its gates are out of reach, much wider ones are too.
+                if problems and filler.effort is not EFFORTS[-1]:
+                    widest = min(widest, wires + 1)
+            yield from self._cheapest_first(found)
 
     def _tables(self, spec: Spec, skeleton: Skeleton) -> Tables:
         self.skeletons_tried += 1
@@ -120,7 +128,11 @@ class FamilySearch:
             for placement, before in helpers(spec, skeleton, self._filler.sizes(spec, skeleton)):
                 steps = self._steps_with(spec, skeleton, placement, before)
                 contract = placement.routine.contract
-                if steps and contract and (helper := self._solve(contract)):
+                if (
+                    steps
+                    and contract
+                    and (helper := self._solve(contract, splits=-1, mirror=False))
+                ):
                     called = (replace(placement, routine=helper),)
                     step = Step(steps[0].filling, called * before, called * (not before))
                     yield from self._assembled(spec, [step])
@@ -200,21 +212,17 @@ class FamilySearch:
             if isinstance(stage, Const):
                 statements.append(stage)
             elif routine := self._solve(stage.spec, splits, mirror):
-                statements.append(Placement(routine, N, stage.spans).statement)
+                statements.append(Placement(routine, N, stage.spans, stage.inverse).statement)
             else:
                 return
         yield routine_for(spec, in_sequence(statements))
 
     def _cheapest_first(self, routines: Iterable[Routine]) -> list[Routine]:
-        toolbox = self._filler.toolbox
+        return sorted(routines, key=self._cost)
 
-        def cost(routine: Routine) -> tuple[int, int]:
-            n = (routine.first or 0) + _PRICED_AT
-            counts = gate_counts(routine, n)
-            if toolbox.cost == "depth":
-                return depth(routine, n), counts.total()
-            return sum(
-                toolbox.price(gate) * count for gate, count in counts.items()
-            ), counts.total()
-
-        return sorted(routines, key=cost)
+    def _cost(self, routine: Routine) -> tuple[int, int]:
+        toolbox, n = self._filler.toolbox, (routine.first or 0) + _PRICED_AT
+        counts = gate_counts(routine, n)
+        if toolbox.cost == "depth":
+            return depth(routine, n), counts.total()
+        return sum(toolbox.price(gate) * count for gate, count in counts.items()), counts.total()

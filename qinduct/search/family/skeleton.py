@@ -150,7 +150,9 @@ def _layouts(
     if width.slope:
         nears = [(0, 0), (0, 1), (1, 0), (1, 1), (0, 2), (2, 0)]
     else:
-        nears = list(dict.fromkeys([(width.offset, 0), (0, 0)]))
+        nears = list(dict.fromkeys([(width.offset, 0), (0, 0)])) + [(1, 0), (0, 1)] * (
+            width.offset > 2
+        )
     for low, near in itertools.product(range(peel + 1), nears):
         segment = Segment(start, width, (low, peel - low), near)
         for others in _layouts(rest, stride, wires - peel - sum(near)):

@@ -4,9 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+import numpy as np
+
 from qinduct.gates import GATES
 from qinduct.isqir.syntax import Apply, Const, Span
 from qinduct.search.family.skeleton import register_spans
+from qinduct.search.family.tables import probe, table
 from qinduct.spec.expr import (
     ONE,
     ZERO,
@@ -21,6 +24,8 @@ from qinduct.spec.expr import (
 )
 from qinduct.spec.model import Branch, Register, Spec
 
+_LATEST_EARLY_START = 4
+
 
 @dataclass(frozen=True)
 class Stage:
@@ -28,6 +33,7 @@ class Stage:
 
     spec: Spec
     spans: tuple[Span, ...]
+    inverse: bool = False
 
 
 Split = Sequence[Stage | Const]
@@ -36,6 +42,7 @@ Item = TypeVar("Item")
 
 def simplifications(spec: Spec) -> Iterator[Split]:
     """Splits whose stages have fewer registers, constants, outputs or terms than the spec."""
+    yield from _starting_earlier(spec)
     for keep_work in (False, True):
         if (stage := _narrowed(spec, "core", keep_work)).spec.registers != spec.registers:
             yield [stage]
@@ -43,6 +50,7 @@ def simplifications(spec: Spec) -> Iterator[Split]:
     if len(spec.branches) == 1:
         yield from _uniform_first(spec, spec.branches[0])
         yield from _term_by_term(spec, spec.branches[0])
+        yield from _sum_by_sum(spec, spec.branches[0])
 
 
 def mirrorings(spec: Spec) -> Iterator[Split]:
@@ -66,6 +74,81 @@ def mirrorings(spec: Spec) -> Iterator[Split]:
         if spec.inputs[index] is None:
             core = _substituted(spec, {register.name: _reversed(name, register)})
             yield [mirror, _whole(core, "reversed")]
+
+
+def fourier_bases(spec: Spec) -> Iterator[Split]:
+    """A spec that only adds to one register is a phase between that register's Fourier bases."""
+    [branch, *others] = spec.branches
+    kept = _kept(spec)
+    changed = [
+        i
+        for i, output in enumerate(branch.outputs)
+        if output not in (kept[i], Name(spec.registers[i].name))
+    ]
+    if others or len(changed) != 1 or branch != Branch(branch.outputs) or spec.assumption != ONE:
+        return
+    index, register = changed[0], spec.registers[changed[0]]
+    own, terms = Name(register.name), _terms(branch.outputs[index], "+")
+    added = [term for term in terms if term != own]
+    if len(added) != len(terms) - 1 or any(own.name in names(term) for term in added):
+        return
+    if not (added and register.width.slope) or spec.inputs[index] is not None:
+        return
+    size = operator("**", Number(2), from_linear(register.width))
+
+    def turns(value: Expr, frequency: Expr) -> Expr:
+        return operator("/", operator("*", value, _reversed(frequency, register)), size)
+
+    wave = Register(f"{register.name}_wave", register.width)
+    transform = Branch((Name(wave.name),), (wave,), phase=turns(own, Name(wave.name)), norm=size)
+    there = Stage(
+        _alone(spec, "fourier", register, None, transform), (register_spans(spec.registers)[index],)
+    )
+    phases = (replace(spec, branches=(Branch(kept, phase=turns(term, own)),)) for term in added)
+    stages = (_narrowed(phase, f"phase{i + 1}", keep_work=False) for i, phase in enumerate(phases))
+    yield [there, *stages, replace(there, inverse=True)]
+
+
+def _sum_by_sum(spec: Spec, branch: Branch) -> Iterator[Split]:
+    """Several sums that each fill a register of their own may be one product."""
+    homes = [
+        branch.outputs.index(Name(v.name))
+        for v in branch.variables
+        if Name(v.name) in branch.outputs
+    ]
+    if not len(homes) == len(spec.registers) > 1 or (branch.condition, spec.assumption) != (
+        ONE,
+        ONE,
+    ):
+        return
+    stages, everything = [], [r.name for r in (*spec.registers, *branch.variables)]
+    for variable, index in zip(branch.variables, homes, strict=False):
+        register = spec.registers[index]
+        others = dict.fromkeys(set(everything) - {register.name, variable.name}, ZERO)
+        norm = operator("**", Number(2), from_linear(variable.width))
+        own = Branch(
+            (Name(variable.name),), (variable,), phase=substitute(branch.phase, others), norm=norm
+        )
+        alone = _alone(spec, spec.name, register, spec.inputs[index], own)
+        stages.append(Stage(alone, (register_spans(spec.registers)[index],)))
+    if all(stage.spec.width.slope for stage in stages):
+        yield stages
+
+
+def _starting_earlier(spec: Spec) -> Iterator[Split]:
+    """A spec that starts late has large tables and base cases, but may hold at small sizes too."""
+    for first in range(1, min(spec.first or 0, _LATEST_EARLY_START + 1)):
+        tables = [table(spec, n) for n in (first, first + 1)]
+        if all(own and abs(np.linalg.norm(probe(own)[1]) - 1) < 1e-9 for own in tables):
+            yield [_whole(replace(spec, first=first), "core")]
+            return
+
+
+def _kept(spec: Spec) -> tuple[Expr, ...]:
+    """The outputs that leave every register as it was."""
+    return tuple(
+        given or Name(r.name) for r, given in zip(spec.registers, spec.inputs, strict=True)
+    )
 
 
 def _with_zero_constants(spec: Spec) -> Iterator[Split]:
@@ -120,9 +203,7 @@ def _term_by_term(spec: Spec, branch: Branch) -> Iterator[Split]:
     """First each term of the phase, then one output at a time, and one term of it at a time."""
     if branch.variables or (branch.condition, branch.norm, spec.assumption) != (ONE, ONE, ONE):
         return
-    kept = tuple(
-        given or Name(r.name) for r, given in zip(spec.registers, spec.inputs, strict=True)
-    )
+    kept = _kept(spec)
     stages = [
         replace(spec, branches=(Branch(kept, phase=term),))
         for term in _terms(branch.phase, "+")

@@ -6,17 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qinduct.isqir.syntax import (
-    Angle,
     Apply,
     Const,
     Fix,
     Identity,
+    Relabel,
     Routine,
     Select,
     Seq,
     Span,
     Statement,
 )
+from qinduct.isqir.unroll import unroll
 from qinduct.linear import N, fixed
 from qinduct.search.family.holes import Filler
 from qinduct.search.family.moves import Move, actions
@@ -46,6 +47,14 @@ class Step:
     @property
     def right(self) -> tuple[Apply, ...]:
         return gates_of(self.filling.right, self.filling.skeleton)
+
+    @property
+    def start(self) -> Statement:
+        return in_sequence([Const(self.left), *(part.statement for part in self.before)])
+
+    @property
+    def end(self) -> Statement:
+        return in_sequence([*(part.statement for part in self.after), Const(self.right)])
 
     @property
     def spans(self) -> tuple[Span, ...]:
@@ -102,28 +111,23 @@ def recursive_routine(spec: Spec, step: Step, filler: Filler) -> Routine | None:
             return None
         bases.append(Const(gates))
     in_place = step.spans == (Span(fixed(0), spec.width.at_size(N - stride)),)
-    fix = Fix(
-        tuple(bases),
-        in_sequence([Const(step.left), *(part.statement for part in step.before)]),
-        Identity() if in_place else Select(step.spans),
-        in_sequence([*(part.statement for part in step.after), Const(step.right)]),
-        stride,
-    )
+    relabelling = Identity() if in_place else Select(step.spans)
+    fix = Fix(tuple(bases), step.start, relabelling, step.end, stride)
     return routine_for(spec, fix)
 
 
 def circuit(
-    spec: Spec, n: int, filler: Filler, most_moves: int | None = None
+    whole: Table | None, filler: Filler, most_moves: int | None = None
 ) -> tuple[Apply, ...] | None:
-    """The lightest short circuit for one size: a step that has nothing to call."""
-    if (whole := table(spec, n)) is None:
+    """The lightest short circuit for one table: a step that has nothing to call."""
+    if whole is None:
         return None
     if meets([], whole):
         return ()
     if whole.width == 0:
         return None
     skeleton = Skeleton.whole(whole.width)
-    found = filler.fill(filler.local(skeleton, [(n, whole, _NOTHING)], assumes=True), most_moves)
+    found = filler.fill(filler.local(skeleton, [(0, whole, _NOTHING)], assumes=True), most_moves)
     return gates_of([*found[0].left, *found[0].right], skeleton) if found else None
 
 
@@ -132,25 +136,12 @@ def _base(spec: Spec, n: int, step: Step, filler: Filler) -> tuple[Apply, ...] |
     stepped = None
     smaller = n - step.filling.skeleton.stride
     meaningful = 0 <= smaller < _MOST_EXTENSIONS and (table(spec, smaller) or not table(spec, n))
-    if meaningful and not (step.before or step.after or step.fails_at(spec, n)):
+    if meaningful and not step.fails_at(spec, n):
         inner = _base(spec, smaller, step, filler)
         if inner is not None:
-            called = qubits_of(step.spans, n)
-            moved = (
-                replace(g, wires=tuple(fixed(called[w.offset]) for w in g.wires)) for g in inner
-            )
-            stepped = (*_at(step.left, n), *moved, *_at(step.right, n))
-    direct = circuit(spec, n, filler, None if stepped is None else len(stepped) - 1)
+            called = Relabel(Select(step.spans), Const(inner))
+            whole = Routine(spec.name, 0, spec.registers, Seq((step.start, called, step.end)))
+            stepped = tuple(map(Apply.of, unroll(whole, n)))
+    direct = circuit(table(spec, n), filler, None if stepped is None else len(stepped) - 1)
     found = [gates for gates in (direct, stepped) if gates is not None]
     return min(found, key=filler.toolbox.weight, default=None)
-
-
-def _at(gates: Sequence[Apply], n: int) -> list[Apply]:
-    return [
-        replace(
-            gate,
-            wires=tuple(fixed(wire.at(n)) for wire in gate.wires),
-            angle=gate.angle and Angle(gate.angle.numerator, fixed(gate.angle.exponent.at(n))),
-        )
-        for gate in gates
-    ]

@@ -26,7 +26,6 @@ from qinduct.search.family.tables import (
 )
 from qinduct.search.family.window import Filling
 
-MOST_WIRES = 5
 MOST_QUBITS = 16
 _ENTRIES_PER_STATE = 32  # A stored matrix counts as one state for this many of its entries.
 

@@ -8,6 +8,8 @@ from qinduct.budget import Budget
 from qinduct.search.family.moves import Move
 from qinduct.search.family.skeleton import Skeleton
 
+_MOST_FOR_COMPOSITES = 3
+
 
 @dataclass(frozen=True)
 class Filling:
@@ -17,6 +19,10 @@ class Filling:
     left: Sequence[Move]
     order: tuple[int, ...]
     right: Sequence[Move]
+
+    @property
+    def gate_count(self) -> int:
+        return sum(len(move.gates) for move in (*self.left, *self.right))
 
     @property
     def weight(self) -> int:
@@ -35,11 +41,15 @@ def lightest_fillings(
     """The fillings with the fewest moves or up to ``slack`` more, the lightest first."""
     found: list[Filling] = []
     for moves in range(most_moves + 1):
+        first = not found
         for problem in problems:
             budget.check()
             if filling := problem.filled(moves):
                 found.append(filling)
-        slack -= bool(found)
-        if slack < 0:
+        if found and first:
+            # Where a move is several gates, a few more moves may still be fewer gates.
+            hidden = min(filling.gate_count for filling in found) - moves
+            most_moves = moves + max(slack, min(hidden - 1, _MOST_FOR_COMPOSITES))
+        if moves >= most_moves:
             break
     return sorted(found, key=lambda filling: filling.weight)

@@ -1,0 +1,42 @@
+"""X, CX and Toffoli for a gate set that lacks them, found by the search for one circuit."""
+
+from qinduct.api.synthesis import Options, synthesize_within
+from qinduct.budget import Budget
+from qinduct.errors import QinductError
+from qinduct.formats.gate_sets import gate_set
+from qinduct.gates import Gate, Operation
+from qinduct.isqir.unroll import unroll
+from qinduct.search.family.holes import EFFORTS, Filler
+from qinduct.search.family.moves import Toolbox
+from qinduct.search.family.steps import circuit
+from qinduct.search.family.tables import Table
+
+
+def spelt_permutations(toolbox: Toolbox, budget: Budget) -> tuple[Gate, ...]:
+    """Composites of the toolbox's gates, for those of the three that it lacks and can make."""
+    composites = []
+    for gate in toolbox.missing_permutations:
+        if steps := _short(gate, toolbox, budget) or _long(gate, toolbox, budget):
+            composites.append(Gate(f"spelt_{gate.name}", gate.arity, None, definition=steps))
+    return tuple(composites)
+
+
+def _short(gate: Gate, toolbox: Toolbox, budget: Budget) -> tuple[Operation, ...]:
+    gates = circuit(Table.of(Operation(gate, ())), Filler(toolbox, EFFORTS[1], budget)) or ()
+    return tuple(
+        Operation(g.gate, tuple(w.offset for w in g.wires), g.angle and g.angle.at(0))
+        for g in gates
+    )
+
+
+def _long(gate: Gate, toolbox: Toolbox, budget: Budget) -> tuple[Operation, ...]:
+    if gate.arity < 3 or toolbox.is_clifford or not toolbox.makes_superpositions:
+        return ()
+    budget.check()
+    gates = gate_set(sorted(known.name for known in toolbox.built_in))
+    try:
+        options = Options(gates, toolbox.cost, exact_phase=True)
+        report = synthesize_within(gate.matrix, options, Budget(budget.remaining / 2))
+    except QinductError:  # The extra that this search needs is not installed.
+        return ()
+    return tuple(unroll(report.program.routine, 0)) if report.program else ()
