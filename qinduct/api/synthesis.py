@@ -14,6 +14,7 @@ from qinduct.budget import Budget
 from qinduct.coupling import Coupling
 from qinduct.errors import Place, QinductError, did_you_mean
 from qinduct.formats.gate_sets import Gates, gate_set
+from qinduct.formats.pipes import rereadable
 from qinduct.gates import GATES, Gate
 from qinduct.spec.model import Spec
 
@@ -121,7 +122,7 @@ def loaded(target: Any) -> Any:
         raise QinductError(
             "A string names a file.", hint="For a spec's text, use parse_spec(text)."
         )
-    path = Path(target)
+    path = rereadable(Path(target))
     if path.suffix.lower() == ".isqir":
         raise QinductError(
             "This is a program, not a target.",

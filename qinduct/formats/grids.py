@@ -23,7 +23,7 @@ def content_lines(text: str, file: str) -> list[tuple[str, Place]]:
     """The lines that hold more than a comment or separators, without their comments."""
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
-        content = re.split(r"#|%|//", line, maxsplit=1)[0]
+        content = re.split(r"#|%|//|```", line, maxsplit=1)[0]
         if content.strip(' \t,;"') and not re.fullmatch(r'\s*"?sep=."?\s*', content, re.I):
             lines.append((content, Place(file, number, None, line)))
             if len(lines) > limits.TARGET_LINES:

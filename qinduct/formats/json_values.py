@@ -1,6 +1,8 @@
 """JSON, with errors that name the line, and the ways in which it can hold complex numbers."""
 
 import json
+import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -21,8 +23,12 @@ def parse_json(text: str, file: str) -> Any:
             table[key] = value
         return table
 
+    decode = json.JSONDecoder(object_pairs_hook=unique, parse_int=_whole, strict=False).decode
     try:
-        return json.loads(plain(text), object_pairs_hook=unique, parse_int=_whole, strict=False)
+        with suppress(json.JSONDecodeError):
+            return decode(text)
+        # Only now, so that a name such as "Rz(π/4)" stays as it was written.
+        return decode(re.sub(r"(?m)^```.*", "", plain(text)))
     except json.JSONDecodeError as error:
         place = Place(file, error.lineno, error.colno, error.doc.split("\n")[error.lineno - 1])
         hint = "JSON has double quotes, no comments and no comma before a closing bracket."
@@ -84,7 +90,9 @@ def _entry(value: Any, place: Place | None, what: str) -> complex:
             return complex(value)
         case [int() | float() as real, int() | float() as imaginary]:
             return complex(real, imaginary)
-        case str() if (parsed := number(value.strip())) is not None:
+        case [str(real), str(imaginary)]:
+            return _entry(real, place, what) + 1j * _entry(imaginary, place, what)
+        case str() if (parsed := number(plain(value).strip())) is not None:
             return parsed
     raise QinductError(f"{what} holds {_shown(value)}, which is not a number.", place, _ENTRY)
 

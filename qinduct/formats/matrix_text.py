@@ -99,7 +99,12 @@ def _matlab_blocks(lines: _Lines) -> tuple[complex, _Lines]:
 
 
 def _readings(lines: _Lines) -> Iterator[list[Row]]:
-    yield from delimited(lines) if lines else ()
+    for rows in delimited(lines) if lines else ():
+        filled = {index for row in rows for index, cell in enumerate(row.cells) if cell}
+        yield [
+            Row([cell for index, cell in enumerate(cells) if index in filled], place)
+            for cells, place in rows
+        ]
     spaced = [(" ".join(line.split()).strip(";"), place) for line, place in lines]
     spaced = [(re.sub(r" ([-+*/]) ", r"\1", line), place) for line, place in spaced]
     yield [Row(line.split(), place) for line, place in spaced]
@@ -113,24 +118,28 @@ def _entry(cell: str) -> complex | None:
 
 
 def _is_title(row: Row) -> bool:
-    first = row.cells[0] if row.cells else ""
-    worded = any(
-        re.search(r"[^\W\d_]{3}", cell) and _entry(cell) is None for cell in row.cells[:50]
-    )
-    return not first or (_entry(first) is None and (worded or not re.match(r"[-+.(\d]", first)))
+    """Whether the row opens with a word, and is at most half numbers."""
+    cells = [cell for cell in row.cells[:50] if cell]
+    if not cells or _entry(cells[0]) is not None:
+        return not cells
+    worded = re.search(r"[^\W\d_]{3}", " ".join(cells)) or not re.match(r"[-+.(\d]", cells[0])
+    return bool(worded) and 2 * sum(_entry(cell) is not None for cell in cells) <= len(cells)
+
+
+def _without_labels(rows: list[Row]) -> list[Row]:
+    """The last rows without their first column, if it names them or counts them as pandas does."""
+    size = len(rows[-1].cells) - 1 if rows else 0
+    if not 2 <= size <= len(rows):
+        return rows
+    labels = [row.cells[0] if row.cells else "" for row in rows[-size:]]
+    counted = len(rows) > size and labels == list(map(str, range(size)))
+    if counted or all(_entry(label) is None for label in labels):
+        return [Row(row.cells[1:], row.place) for row in rows[-size:]]
+    return rows
 
 
 def _square(rows: list[Row], file: str) -> Array:
-    body = rows[len(rows) // 2 :]
-    numbered = [row.cells[:1] for row in rows[-2:]] == [[str(len(rows) - 3)], [str(len(rows) - 2)]]
-    if len(rows) > 2 and (
-        (numbered and len(rows[-1].cells) == len(rows))
-        or all(len(row.cells) > 2 and _is_title(row) for row in body)
-    ):
-        labels = [row.cells[1:] for row in rows]
-        rows = [Row(cells, row.place) for cells, row in zip(labels, rows, strict=True)][
-            -max(len(labels[-1]), 1) :
-        ]
+    rows = _without_labels(rows)
     start = next((index for index, row in enumerate(rows) if not _is_title(row)), len(rows))
     rows = rows[start:]
     while rows and len(rows) > len(rows[0].cells) and _is_title(rows[-1]):

@@ -14,13 +14,14 @@ import numpy as np
 _LONGEST = 100_000
 _SPELLINGS = str.maketrans(
     {
-        **dict.fromkeys("−–—‐‑﹣－", "-"),
+        **dict.fromkeys("−–—‐‑﹣", "-"),
         **dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " "),
         **dict.fromkeys("\u200b\ufeff\u2060", ""),
         **dict.fromkeys("×·⋅", "*"),
         **dict.fromkeys("⟩〉›", ">"),
         **dict.fromkeys("→↦⟶⇒", "->"),
         **dict.fromkeys("“”„", '"'),
+        **{chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # Full-width forms.
         "∣": "|",
         "π": "pi",
     }

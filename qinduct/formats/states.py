@@ -48,7 +48,7 @@ def parse_state(text: str, place: Place | None) -> Array:
 def parse_pairs(text: str, file: str) -> Target:
     """One line ``INPUT -> OUTPUT`` for each pair, or one state to prepare from |0...0⟩."""
     lines = content_lines(text, file)
-    while len(lines) > 1 and not re.search(r"\|.*>", lines[0][0][:2000]):
+    while len(lines) > 1 and not re.search(r"\|.*>|[01]\s*->", lines[0][0][:2000]):
         del lines[0]
     pairs, places = [], list[Place | None]()
     for line, place in lines:

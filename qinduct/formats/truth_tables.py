@@ -13,17 +13,7 @@ from qinduct.formats.grids import Row, content_lines, delimited
 from qinduct.formats.target import Target, check_qubits, from_rows
 from qinduct.search.circuit.bits import one_completion
 
-_WORDS = {
-    "true": "1",
-    "false": "0",
-    "t": "1",
-    "f": "0",
-    "1.0": "1",
-    "0.0": "0",
-    "1,0": "1",
-    "0,0": "0",
-    "dc": "-",
-}
+_WORDS = {"true": "1", "false": "0", "t": "1", "f": "0", "dc": "-"}
 _OPEN = str.maketrans("x*?", "---")
 _DIVIDERS = ("", "->", "=>", "|", "||", ":", "=")
 _KEYWORDS = (".i", ".o", ".p", ".ilb", ".ob", ".type", ".e", ".end", ".model")
@@ -96,7 +86,7 @@ def parse_table(text: str, file: str) -> Target | None:
     spaced = [Row(re.sub(r"(->|=>|\|+)", r" \1 ", line).split(), place) for line, place in lines]
     for rows in (*delimited(lines), spaced):
         rows = [row for row in rows if not re.fullmatch(r"[-=+|: ]{5,}", "".join(row.cells))]
-        start = next((index for index, row in enumerate(rows) if _bits(row) is not None), len(rows))
+        start = next((index for index, row in enumerate(rows) if _is_data(row)), len(rows))
         header = rows[start - 1].cells if start else []
         body = rows[start:]
         if (
@@ -108,10 +98,21 @@ def parse_table(text: str, file: str) -> Target | None:
     return None
 
 
+def _symbols(cell: str) -> str:
+    return _WORDS.get(cell) or re.sub(r"^([01])[.,]0*(e\+?0+)?$", r"\1", cell).translate(_OPEN)
+
+
+def _is_data(row: Row) -> bool:
+    """Whether the row is meant as one of the table's, though it may hold a slip."""
+    digits = sum(bool(re.fullmatch("[01]+", cell)) for cell in row.cells)
+    cells = sum(cell not in _DIVIDERS for cell in row.cells)
+    return _bits(row) is not None or (
+        2 * digits >= cells > 1 and not re.search(r"^[^\W\d]{4,} [01]$", " ".join(row.cells))
+    )
+
+
 def _bits(row: Row) -> list[str] | None:
-    cells = [
-        cell if cell in _DIVIDERS else _WORDS.get(cell, cell.translate(_OPEN)) for cell in row.cells
-    ]
+    cells = [cell if cell in _DIVIDERS else _symbols(cell) for cell in row.cells]
     fits = all(cell in _DIVIDERS or re.fullmatch(r"[-01]+", cell) for cell in cells)
     return cells if fits and len(cells) > 1 and "-1" not in cells else None
 
@@ -132,7 +133,7 @@ def _is_table(header: list[str], body: list[Row]) -> bool:
 
 
 def _sides(header: list[str], body: list[Row]) -> list[_Line]:
-    first = _bits(body[0]) or []
+    first = next(filter(None, map(_bits, body)))
     split = _first_output(header, first, body[0].place)
     lines: list[_Line] = []
     for row in body:
@@ -255,8 +256,9 @@ def _reversible(
             )
     notes = [f"The table fixes {len(rows)} of {2**inputs} inputs."] * (len(rows) < 2**inputs)
     if inputs != outputs:
+        spares = ", the other qubits at 0" * (qubits > inputs)
         notes.append(
-            f"The inputs start on qubits {list(range(inputs))}, any others at 0, and the outputs"
+            f"The inputs start on qubits {list(range(inputs))}{spares}, and the outputs"
             f" end on qubits {list(range(spare, qubits))}."
         )
     return from_rows(sources, images, free, qubits, " ".join(notes))

@@ -1,10 +1,12 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from circuit.oracle import FREDKIN, TOFFOLI, gates_of, matrix_of, random_gates, unitary
 
 from qinduct.api.synthesis import synthesize
 from qinduct.gates import GATES, Operation
-from qinduct.search.circuit import heuristics
+from qinduct.search.circuit import dividing, engine, heuristics
 from qinduct.search.circuit.attempt import Attempt
 from qinduct.search.circuit.exhaustive import classical_meeting
 from qinduct.search.circuit.moves import with_angles
@@ -95,3 +97,20 @@ def test_a_seed_fixes_the_circuit():
 def test_prices_follow_from_the_matrix(name, cx, t):
     operation = with_angles([GATES[name]])[0]
     assert [pricing(cost, {})[0](operation) for cost in ("cx", "t")] == [cx, t]
+
+
+def test_a_table_goes_through_toffoli_gates_where_the_set_lacks_them():
+    target = unitary(4, [("ccx", 0, 1, 2), ("cx", 2, 0), ("ccx", 0, 3, 1)])
+    attempt = attempt_at(target, "cx cv cvdg x")
+    for _ in dividing.through_toffolis(attempt, partial(engine._steps, persist=False)):
+        if attempt.best:
+            break
+    assert len(attempt.best) <= 11
+    assert np.allclose(unitary_of(attempt.best, 4), target)
+
+
+def test_a_sparse_state_on_many_qubits():
+    ghz = np.zeros((1, 128))
+    ghz[0, [0, -1]] = 0.5**0.5
+    attempt = Attempt(Task(np.eye(1, 128), ghz), attempt_at(np.eye(2), "h x cx").rules)
+    assert len(first_circuit(attempt, heuristics.sparsity_beams(attempt))) == 7

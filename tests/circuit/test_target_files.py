@@ -1,5 +1,6 @@
 import io
 import json
+import os
 from contextlib import suppress
 
 import numpy as np
@@ -57,6 +58,8 @@ MATRICES = [
     ("U = [0, -i\n     i, 0]", Y),
     ("0 −i\ni 0", Y),
     ("0 1; 1 0", X),
+    ("```\n０,,１\n1,,0\n```", X),
+    (savetxt([[0, 0, 0, 0], [1, 0, 1, 1], [0, 1, 0, 1], [1, 1, 1, 0]]), CX),
     ("1/sqrt(2) * [1 1; i -i]", SH),
     ("np.array([[1, 1], [1j, -1j]]) / np.sqrt(2)", SH),
     ("{{1, 1}, {I, -I}}/√2", SH),
@@ -107,6 +110,8 @@ REFUSED = [
     ("1,0\n0,1x2", "target.txt:2:3: Cannot read '1x2'"),
     ("1,0\n0,1,0", "3 entries"),
     ("", "empty"),
+    ("a,b,p,q\nn/a,0,0,0\n1,0,1,1\n0,1,0,1", "target.txt:2: Each entry of a truth table"),
+    (",.5,.5,.5\n.5,-.5,.5,-.5\n.5,.5,-.5,-.5\n.5,-.5,-.5,.5", "target.txt:1:1: An entry is empty"),
     ("hello", "no rows of numbers"),
     (np.array2string(np.eye(64), threshold=10), "left out"),
     ("[[1, 0], [0, 9**9**9**9]]", "Cannot read"),
@@ -197,14 +202,14 @@ def test_gates_by_name_alias_and_preset():
 def test_a_users_gates_reach_every_backend(language, saved, command):
     turn = [[0.9553, -0.2955], [0.2955, 0.9553]]
     gates = saved(
-        json.dumps({"for": turn, "CNOT": {"matrix": CX.real.tolist(), "weight": 2.5}}), "g.json"
+        json.dumps({"for(π)": turn, "CNOT": {"matrix": CX.real.tolist(), "weight": 2.5}}), "g.json"
     )
     target = saved(
         npy(CX @ np.kron(np.eye(2), [[np.cos(0.6), -np.sin(0.6)], [np.sin(0.6), np.cos(0.6)]]))
     )
     outcome = command("synth", target, "--gates", gates, "--to", language, "--json")
     report = json.loads(outcome.out)
-    assert [gate["name"] for gate in report["gates"]] == ["for", "for", "CNOT"]
+    assert [gate["name"] for gate in report["gates"]] == ["for(π)", "for(π)", "CNOT"]
     assert (outcome.code, report["cost"]) == (0, 4.5)
     assert report["program"]
 
@@ -285,3 +290,12 @@ def test_damaged_files_are_read_or_refused(tmp_path_factory, content):
         np.allclose(task.outputs.conj() @ task.outputs.T, np.eye(len(task.inputs)))
         or task.free is not None
     )
+
+
+@pytest.mark.parametrize("content", [npy(X), b"0 1\n1 0", b"spec f\nregisters q[1]\n|q> -> |~q>"])
+def test_a_target_may_come_through_a_pipe(content):
+    reading, writing = os.pipe()
+    os.write(writing, content)
+    os.close(writing)
+    assert gates_of(synthesize(f"/dev/fd/{reading}")) == [("x", 0)]
+    os.close(reading)

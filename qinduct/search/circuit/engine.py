@@ -1,28 +1,24 @@
 """Runs the strategies for a task side by side, and decides when to stop."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from itertools import chain
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from qinduct.budget import OutOfTime
-from qinduct.gates import GATES, Operation
-from qinduct.search.circuit import exhaustive, heuristics, paulis
+from qinduct.search.circuit import dividing, exhaustive, heuristics, paulis
 from qinduct.search.circuit.attempt import ALL, Attempt
 from qinduct.search.circuit.factors import tensor_factors
-from qinduct.search.circuit.moves import placed, with_angles
 from qinduct.search.circuit.obstacles import obstacle
 from qinduct.search.circuit.problem import Rules, Step, Strategy
-from qinduct.search.circuit.task import Circuit, Task, unitary_of
+from qinduct.search.circuit.task import Circuit, Task
 
 # With a circuit in hand: the seconds that a strategy gets in any case, and those that it gets if
 # it can finish its claim in them. A circuit that is already minimal in some scope earns fewer.
 _PATIENCE, _PATIENCE_TO_FINISH = 1.5, 4.0
 _CLIFFORD_T_PATIENCE = 0.2  # The search by rotations is seldom bettered on its own ground.
 _SETTLED_PATIENCE, _SETTLED_PATIENCE_TO_FINISH = 0.03, 0.12
-_TOFFOLI = GATES["ccx"].matrix
 
 
 @dataclass(frozen=True)
@@ -55,7 +51,9 @@ def solve(task: Task, rules: Rules, persist: bool = False) -> Outcome:
             attempt = Attempt(task.settled_by(circuit), rules)
             attempt.draft(circuit)
             _run(attempt, persist)
-    except OutOfTime:
+    except (OutOfTime, KeyboardInterrupt, MemoryError) as stop:
+        if attempt.best is None and not isinstance(stop, OutOfTime):
+            raise
         return Outcome(attempt.best, attempt.scope)
     return Outcome(attempt.best, attempt.scope, attempt.obstacle, attempt.short_of_time)
 
@@ -76,7 +74,13 @@ def _steps(attempt: Attempt, persist: bool) -> Strategy:
         return
     runners = list(_runners(attempt, apart=len(factors) > 1))
     if len(factors) > 1:
-        runners.insert(0, _Runner(_by_factors(attempt, factors, persist), self_limiting=True))
+        runners.insert(
+            0,
+            _Runner(
+                dividing.by_factors(attempt, factors, partial(_steps, persist=persist)),
+                self_limiting=True,
+            ),
+        )
     shortening: _Runner | None = None
     total = last_gain = 0.0
     matrices = (np.array(gate.matrix) for gate in attempt.rules.gates)
@@ -136,77 +140,13 @@ def _runners(attempt: Attempt, apart: bool) -> Iterator[_Runner]:
         yield _Runner(exhaustive.all_circuits(attempt), handicap)
     if len(task.inputs) < 2 ** (task.qubits - 1):
         yield _Runner(heuristics.sparsity_beams(attempt), 2 * own_handicap)
-    if (
-        task.truth_table is not None
-        and task.qubits > 3
-        and _TOFFOLI not in (gate.matrix for gate in attempt.rules.gates)
-    ):
-        yield _Runner(_through_toffolis(attempt), 2 * own_handicap)
+    if dividing.needs_toffolis(attempt):
+        yield _Runner(
+            dividing.through_toffolis(attempt, partial(_steps, persist=False)), 2 * own_handicap
+        )
     if task.noisy:
         yield _Runner(exhaustive.second_look(attempt), 2 * handicap)
     if task.qubits <= paulis.MOST_QUBITS:
         yield _Runner(heuristics.pauli_beams(attempt), 2 * handicap)
         if task.total:
             yield _Runner(heuristics.by_rotations(attempt), handicap)
-
-
-def _through_toffolis(attempt: Attempt) -> Strategy:
-    """A truth table over NOT, CX and Toffoli first, and then each of those over the gates."""
-    yield Step(0.2)
-    rules = replace(attempt.rules, guides=())
-    gates = with_angles(GATES[name] for name in ("x", "cx", "ccx"))
-    outline = Attempt(
-        attempt.task,
-        replace(rules, gates=gates, price=lambda gate: 2 if gate.gate.arity == 3 else 1),
-    )
-    spelled: dict[Operation, Circuit] = {}
-    done: Circuit | None = None
-    for step in chain(_steps(outline, persist=False), [Step(0.0)]):
-        if outline.best is not done:
-            done = outline.best
-            for gate in (gate for gate in done or () if gate not in spelled):
-                group = tuple(sorted(gate.qubits))
-                alone = replace(gate, qubits=tuple(map(group.index, gate.qubits)))
-                part = Attempt(Task.of_unitary(unitary_of([alone], len(group))), rules.among(group))
-                yield from (Step(inner.seconds) for inner in _steps(part, persist=False))
-                if part.best is None:
-                    return
-                spelled[gate] = placed(part.best, group)
-            attempt.draft([operation for gate in done or () for operation in spelled[gate]])
-        yield Step(step.seconds)
-
-
-def _by_factors(
-    attempt: Attempt, factors: list[tuple[tuple[int, ...], Task]], persist: bool
-) -> Strategy:
-    parts, working = [], {}
-    for group, task in factors:
-        parts.append(Attempt(task, attempt.rules.among(group)))
-        working[_steps(parts[-1], persist)] = 0.0
-    costs: list[float] = []
-    while working and not any(part.obstacle for part in parts):
-        steps = min(working, key=working.__getitem__)
-        step = next(steps, None)
-        if costs != (costs := [part.cost for part in parts]) and math.inf not in costs:
-            circuit = [
-                gate
-                for part, (group, _) in zip(parts, factors, strict=True)
-                for gate in placed(part.best or (), group)
-            ]
-            if not attempt.offer(circuit):
-                attempt.draft(circuit)
-        if step is None:
-            del working[steps]
-        else:
-            working[steps] += step.seconds
-            yield Step(step.seconds)
-    least = max(costs) if attempt.rules.price is None else sum(costs)
-    scopes = [part.scope for part in parts]
-    if None not in scopes and attempt.cost <= least:
-        groups = " and ".join(str(list(group)) for group in sorted(group for group, _ in factors))
-        narrower = [
-            f"on {list(group)}, {part.scope}"
-            for part, (group, _) in zip(parts, factors, strict=True)
-            if part.scope != ALL
-        ]
-        attempt.claim("; ".join([f"circuits that keep the qubits {groups} apart", *narrower]))

@@ -97,7 +97,8 @@ class Sparsity:
 
     def scores(self, views: Array) -> Array:
         after = (self._space.apply(views, move) for move in range(len(self._space.moves)))
-        return 8 * np.log(np.column_stack([abs(states) @ self._weights for states in after]))
+        scores: Array = 8 * np.log([abs(states) @ self._weights for states in after]).T
+        return scores
 
 
 class ReedMuller:

@@ -1,0 +1,83 @@
+"""Strategies that hand smaller tasks to the whole search, and join what it finds."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import chain
+
+from qinduct.gates import GATES, Operation
+from qinduct.search.circuit.attempt import ALL, Attempt
+from qinduct.search.circuit.moves import placed, with_angles
+from qinduct.search.circuit.problem import Step, Strategy
+from qinduct.search.circuit.task import Circuit, Task, unitary_of
+
+Search = Callable[[Attempt], Strategy]
+
+
+def needs_toffolis(attempt: Attempt) -> bool:
+    """Whether the task is a truth table, larger than a Toffoli gate, over gates that lack one."""
+    lacking = all(gate.matrix != GATES["ccx"].matrix for gate in attempt.rules.gates)
+    return lacking and attempt.task.qubits > 3 and attempt.task.truth_table is not None
+
+
+def through_toffolis(attempt: Attempt, search: Search) -> Strategy:
+    """A truth table over NOT, CX and Toffoli first, and then each of those over the gates."""
+    yield Step(0.2)
+    rules = replace(attempt.rules, guides=())
+    gates = with_angles(GATES[name] for name in ("x", "cx", "ccx"))
+    outline = Attempt(
+        attempt.task,
+        replace(rules, gates=gates, price=lambda gate: 2 if gate.gate.arity == 3 else 1),
+    )
+    spelled: dict[Operation, Circuit] = {}
+    done: Circuit | None = None
+    for step in chain(search(outline), [Step(0.0)]):
+        if outline.best is not done:
+            done = outline.best
+            for gate in (gate for gate in done or () if gate not in spelled):
+                group = tuple(sorted(gate.qubits))
+                alone = replace(gate, qubits=tuple(map(group.index, gate.qubits)))
+                part = Attempt(Task.of_unitary(unitary_of([alone], len(group))), rules.among(group))
+                yield from (Step(inner.seconds) for inner in search(part))
+                if part.best is None:
+                    return
+                spelled[gate] = placed(part.best, group)
+            attempt.draft([operation for gate in done or () for operation in spelled[gate]])
+        yield Step(step.seconds)
+
+
+def by_factors(
+    attempt: Attempt, factors: list[tuple[tuple[int, ...], Task]], search: Search
+) -> Strategy:
+    """Each tensor factor on its own qubits."""
+    parts, working = [], {}
+    for group, task in factors:
+        parts.append(Attempt(task, attempt.rules.among(group)))
+        working[search(parts[-1])] = 0.0
+    joined: list[Circuit | None] = []
+    while working and not any(part.obstacle for part in parts):
+        steps = min(working, key=working.__getitem__)
+        step = next(steps, None)
+        if joined != (joined := [part.best for part in parts]) and None not in joined:
+            circuit = [
+                gate
+                for part, (group, _) in zip(parts, factors, strict=True)
+                for gate in placed(part.best or (), group)
+            ]
+            if not attempt.offer(circuit):
+                attempt.draft(circuit)
+        if step is None:
+            del working[steps]
+        else:
+            working[steps] += step.seconds
+            yield Step(step.seconds)
+    costs = [part.cost for part in parts]
+    least = max(costs) if attempt.rules.price is None else sum(costs)
+    scopes = [part.scope for part in parts]
+    if None not in scopes and attempt.cost <= least:
+        groups = " and ".join(str(list(group)) for group in sorted(group for group, _ in factors))
+        narrower = [
+            f"on {list(group)}, {part.scope}"
+            for part, (group, _) in zip(parts, factors, strict=True)
+            if part.scope != ALL
+        ]
+        attempt.claim("; ".join([f"circuits that keep the qubits {groups} apart", *narrower]))
