@@ -12,6 +12,8 @@ import os
 import re
 import tempfile
 import time
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +22,7 @@ from threadpoolctl import threadpool_limits
 from qinduct.api.circuits import as_target
 from qinduct.api.learning import TASK_GATES, learn_library, learn_policy, learn_selector, load_guide
 from qinduct.api.program import load_spec
-from qinduct.api.synthesis import synthesize
+from qinduct.api.synthesis import Options, synthesize, synthesize_within
 from qinduct.budget import Budget, OutOfTime
 from qinduct.coupling import coupling_edges
 from qinduct.formats.gate_sets import gate_set
@@ -29,6 +31,7 @@ from qinduct.learn.library import generated_tasks, solutions_of
 from qinduct.learn.policy import PolicyRanker, random_walks
 from qinduct.search.circuit import compiled
 from qinduct.search.circuit.attempt import Attempt
+from qinduct.search.circuit.exhaustive import all_circuits
 from qinduct.search.circuit.heuristics import widening_beams
 from qinduct.search.circuit.moves import with_angles
 from qinduct.search.circuit.prices import pricing
@@ -42,13 +45,25 @@ NCV = "cx,cv,cvdg"
 OPERATORS = "x sx h y z s sdg t tdg cx cz swap iswap ccx cswap cs ct"
 
 
+class CpuBudget(Budget):
+    """Counts this process's own time, so that other load on the machine changes little."""
+
+    def __init__(self, seconds, progress=None):
+        super().__init__(seconds, progress)
+        self._cpu_start = time.process_time()
+
+    @property
+    def elapsed(self):
+        return time.process_time() - self._cpu_start
+
+
 def fourier(qubits):
     index = np.arange(2**qubits)
     return np.exp(2j * np.pi * np.outer(index, index) / len(index)) / np.sqrt(len(index))
 
 
 def attempt_at(matrix, gates, cost="gates", seconds=None):
-    resources = Resources(Budget(seconds), jobs=1)
+    resources = Resources(CpuBudget(seconds), jobs=1)
     rules = Rules(with_angles(gate_set(gates).gates), pricing(cost, {})[0], resources=resources)
     return Attempt(Task.of_unitary(matrix), rules)
 
@@ -63,7 +78,7 @@ def trained(path, train):
     return guide
 
 
-def traced(target, **options):
+def traced(target, gates=None, timeout=None, **options):
     """The report, the seconds in all, and when each cost was first reached."""
     start, reached = time.process_time(), {}
 
@@ -71,7 +86,8 @@ def traced(target, **options):
         for cost in re.findall(r"best cost (\d+)", line):
             reached.setdefault(int(cost), time.process_time() - start)
 
-    report = synthesize(target, jobs=1, progress=note, **options)
+    options = Options(gates and gate_set(gates), jobs=1, persist=bool(timeout), **options)
+    report = synthesize_within(target, options, CpuBudget(timeout, note))
     note(f"best cost {report.details.get('cost')}")
     return report, time.process_time() - start, reached
 
@@ -103,6 +119,32 @@ def compare(title, targets, plain, guided):
         )
 
 
+def exhaustive_alone(targets, gates, guide):
+    """The paper's setting: time to a first circuit by enumeration, with no beams to help."""
+    rows = []
+    for target in targets:
+        rows.append([])
+        for guided in (False, True):
+            start, attempt = time.process_time(), attempt_at(target, gates, "arity", 5)
+            with suppress(OutOfTime):
+                for _ in chain(
+                    *guide._model.strategies(attempt) if guided else (), all_circuits(attempt)
+                ):
+                    if attempt.best:
+                        break
+            rows[-1].append((attempt.cost, time.process_time() - start))
+    print("\nEnumeration alone, on random circuits of cost 13, 5 s each\n")
+    print("| Search | Solved | Mean cost | Median s | Mean s |\n|---|---|---|---|---|")
+    both = np.isfinite(rows).all(axis=(1, 2))
+    for name, (costs, seconds) in zip(
+        ("Unguided", "Guided"), np.transpose(rows, (1, 2, 0)), strict=True
+    ):
+        print(
+            f"| {name} | {np.isfinite(costs).sum()} of {len(costs)} | {costs[both].mean():.1f} |"
+            f" {np.median(seconds):.2f} | {seconds.mean():.2f} |"
+        )
+
+
 def selector(folder, count):
     old = dict.fromkeys(OPERATORS.split())
     gates = old | {"qft2": fourier(2), "qft3": fourier(3)}
@@ -111,8 +153,19 @@ def selector(folder, count):
     )
     moves, rng = attempt_at(np.eye(8), gates, "arity").moves, np.random.default_rng(1001)
 
-    def targets(count, cost):
+    def targets(count, cost, kinds=None):
         odds = 1 / moves.weights**2
+        if kinds:
+            subsets = (
+                [
+                    *rng.choice(list(gates)[:9], 3, False),
+                    *rng.choice(list(gates)[9:], kinds - 3, False),
+                ]
+                for _ in range(count)
+            )
+            odds = odds * [
+                [1 if move.name in names else 1e-9 for move in moves] for names in subsets
+            ]
         walks = np.array([chosen for chosen, _ in random_walks(moves, count, cost, rng, odds)]).T
         return [unitary_of(moves.circuit(w[moves.weights[w].cumsum() <= cost]), 3) for w in walks]
 
@@ -150,12 +203,19 @@ def selector(folder, count):
         after = synthesize(target, gates=gates, cost="arity", jobs=1, guide=guide)
         names = " ".join(gate["name"] for gate in after.to_json()["gates"])
         print(f"| {name} | {before.details.get('cost')} | {after.details['cost']} | {names} |")
+    exhaustive_alone(targets(count, 13), gates, guide)
     options = {"gates": gates, "cost": "arity", "timeout": 3}
     compare(
         "Random circuits of cost 18, 3 s each",
         targets(count, 18),
         options,
-        options | {"guide": guide},
+        options | {"guides": [guide]},
+    )
+    compare(
+        "Circuits of cost 20 that use 5 of the gates, 3 s each",
+        targets(count, 20, 5),
+        options,
+        options | {"guides": [guide]},
     )
 
 
@@ -179,12 +239,10 @@ def peeled(matrix, guide, seconds=3):
         spread = PauliSpread(attempt.task, attempt.moves)
         ranker = PolicyRanker(guide._model, guide._model.positions(attempt), spread)
     attempt.meeting.forward.grow_to(2000)
-    try:
+    with suppress(OutOfTime):
         for _ in widening_beams(attempt, attempt.meeting, attempt.goals(), ranker):
             if attempt.best:
                 return f"{len(attempt.best)} in {time.process_time() - start:.2f} s"
-    except OutOfTime:
-        pass
     return f"none in {seconds} s"
 
 
@@ -201,7 +259,10 @@ def policy(folder, count):
     targets = [unitary_of(moves.circuit(walk[: 15 + i % 6]), 4) for i, walk in enumerate(walks)]
     options = {"gates": NCV, "timeout": 3}
     compare(
-        "Random circuits of 15 to 20 gates, 3 s each", targets, options, options | {"guide": guide}
+        "Random circuits of 15 to 20 gates, 3 s each",
+        targets,
+        options,
+        options | {"guides": [guide]},
     )
 
 

@@ -12,15 +12,16 @@ from qinduct.learn.policy import random_walks
 from qinduct.learn.progress import budget_shares
 from qinduct.search.circuit import paulis
 from qinduct.search.circuit.attempt import Attempt
-from qinduct.search.circuit.exhaustive import scope_of, some_circuits
+from qinduct.search.circuit.exhaustive import meet
 from qinduct.search.circuit.frontier import Frontier
 from qinduct.search.circuit.meeting import Meeting
-from qinduct.search.circuit.problem import Step, Strategy
+from qinduct.search.circuit.problem import GUIDE_SHARE, Step, Strategy
 from qinduct.search.circuit.rankers import PauliSpread
 from qinduct.search.circuit.task import Array, run
 
 # The search starts with the gates above the first probability, and widens to each next one.
 _THRESHOLDS = (0.5, 0.2, 0.08, 0.03)
+_LONGEST_STEPS = (0.01, 0.1)
 _TABLE = 8_000_000
 _FROM_TABLE, _SOLVED = 1500, 500
 _EPOCHS, _BATCH = 12, 8192
@@ -52,16 +53,28 @@ class Selector(Model):
         sizes = dict.fromkeys(int((chances >= threshold).sum()) for threshold in _THRESHOLDS)
         likeliest = np.argsort(-chances, kind="stable")
         return [
-            _among(attempt, np.sort(likeliest[:size]), wait=0.01 * stage)
-            for stage, size in enumerate(sizes)
-            if 0 < size < len(chances)
+            _widening(
+                attempt, [np.sort(likeliest[:size]) for size in sizes if 0 < size < len(chances)]
+            )
         ]
 
 
-def _among(attempt: Attempt, chosen: Array, wait: float) -> Strategy:
-    yield Step(wait)
-    moves = attempt.moves_among(attempt.moves[index] for index in chosen)
-    yield from some_circuits(attempt, attempt.meeting_over(moves), scope_of(moves))
+def _widening(attempt: Attempt, choices: list[Array]) -> Strategy:
+    """Give each choice of moves some time, and then each some more. The full search goes on too."""
+    meetings = (
+        attempt.meeting_over(attempt.moves_among(attempt.moves[i] for i in chosen), stored=False)
+        for chosen in choices
+    )
+    searches = [
+        meet(attempt, meeting, by_cost=attempt.additive, drafts=True) for meeting in meetings
+    ]
+    for longest in _LONGEST_STEPS:
+        for search in searches:
+            for step in search:
+                # An even share: a wrong choice finds nothing, and the beams are soon as deep.
+                yield Step(GUIDE_SHARE * step.seconds)
+                if step.seconds > longest:
+                    break
 
 
 def train_selector(attempt: Attempt, examples: int, seed: int, budget: Budget) -> Selector:

@@ -1,13 +1,13 @@
 """Strategies that try every circuit of some kind, lightest first."""
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 
 from qinduct.search.circuit.attempt import ALL, Attempt
 from qinduct.search.circuit.bits import Bits, packed, terms_of
 from qinduct.search.circuit.frontier import Frontier
 from qinduct.search.circuit.meeting import Meeting
-from qinduct.search.circuit.moves import Move, parallel_layers
+from qinduct.search.circuit.moves import parallel_layers
 from qinduct.search.circuit.obstacles import obstacle
 from qinduct.search.circuit.problem import Step, Strategy
 
@@ -73,10 +73,6 @@ def some_circuits(attempt: Attempt, meeting: Meeting, scope: str) -> Strategy:
         _conclude(attempt, lightest, scope)
 
 
-def scope_of(moves: Sequence[Move]) -> str:
-    return f"circuits of {', '.join(dict.fromkeys(move.name for move in moves))}"
-
-
 def classical_meeting(attempt: Attempt) -> tuple[Meeting, str] | None:
     """The bit-packed search for a truth table over the gates that allow it, and what it covers."""
     task = attempt.task
@@ -89,7 +85,7 @@ def classical_meeting(attempt: Attempt) -> tuple[Meeting, str] | None:
         return None
     scope = ALL
     if len(usable) < len(attempt.placements):
-        scope = scope_of(usable)
+        scope = f"circuits of {', '.join(dict.fromkeys(move.name for move in usable))}"
     if any(term.quarters != 2 for gate in terms.values() for term in gate or ()):
         scope = scope.removeprefix("all ") + " in which every control holds 0 or 1"
     moves, sources = attempt.moves_among(usable), task.truth_table[0]

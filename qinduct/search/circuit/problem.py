@@ -25,6 +25,9 @@ class Step(NamedTuple):
 
 Strategy = Iterator[Step]
 
+# A guide's strategy gets this many times the seconds of an ordinary one.
+GUIDE_SHARE = 4
+
 
 class Guide(Protocol):
     """Adds strategies to a search. What they offer is checked like any other circuit."""
