@@ -6,15 +6,15 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from qinduct import limits
 from qinduct.errors import Place, QinductError
 from qinduct.files import read_text
 from qinduct.gates import built_in_gate
 
 MAX_BYTES = 100_000_000
-MAX_BITS = 100_000
-MAX_GATES = 5_000_000
 MAX_NESTING = 64
 MAX_CONTROLS = 64
+MAX_POWER_QUBITS = 7  # Qiskit takes a power by way of the matrix.
 _MAX_INCLUDES = 100
 
 _COMMENT_OR_STRING = re.compile(r'"[^"\n]*"|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
@@ -30,6 +30,9 @@ _DECLARED = re.compile(
 _HEAD = re.compile(
     r"((?:\A|(?<=[;{}]))\s*+(?:else\b\s*+)?(?:if\s*+\([^(){};]*+\)\s*+)?(?:[^;{}@]*+@\s*+)*+)"
     rf"({_NAME})"
+)
+_HUGE_NUMBER = re.compile(
+    r"\[\s*+[0-9]{10}|(?<![\w.])[0-9]{4000}|(?<![\w.])[0-9.]++[eE]\+?[1-9][0-9]{2}"
 )
 _TYPOGRAPHY = str.maketrans({"−": "-", "“": '"', "”": '"', "\xa0": " ", "\ufeff": " "})
 _KEYWORDS = ("barrier", "creg", "gate", "include", "measure", "qreg", "reset")
@@ -127,11 +130,18 @@ def rename_calls(text: str, names: dict[str, str]) -> str:
 
 def check_limits(source: Source) -> None:
     """Refuse, before it is built, a circuit that would exhaust memory or the stack."""
-    for number in re.finditer(r"\[\s*[0-9]{10}|(?<![\w.])[0-9]{4000}", source.text):
+    if number := _HUGE_NUMBER.search(source.text):
         raise source.error_at(number.start(), "This number is too large.")
+    for wire in re.finditer(r"\$([0-9]+)", source.text):
+        if int(wire[1]) >= limits.QUBITS:
+            raise source.error_at(wire.start(), f"More than {limits.QUBITS} qubits.")
     for controls in re.finditer(r"ctrl\s*\(([^@;]*)", source.text):
         if _at_most(controls[1]) > MAX_CONTROLS:
             raise source.error_at(controls.start(), f"More than {MAX_CONTROLS} controls.")
+    for power in re.finditer(r"\bpow\b[^;]*", source.text):
+        if power[0].rpartition(")")[2].count(",") >= MAX_POWER_QUBITS:
+            cause = f"A power of a gate on more than {MAX_POWER_QUBITS} qubits."
+            raise source.error_at(power.start(), cause)
     depth = 0
     for bracket in re.finditer(r"[(){}]", source.text):
         depth += 1 if bracket[0] in "({" else -1
@@ -181,8 +191,10 @@ def _register_widths(source: Source) -> dict[str, int]:
             kind = "q" if found[1][0] == "q" else "c"
             widths[found[3]] = _at_most(found[2] or found[4] or "1")
             totals[kind] += widths[found[3]]
-            if totals[kind] > MAX_BITS:
-                cause = f"More than {MAX_BITS} {'qubits' if kind == 'q' else 'classical bits'}."
+            if totals[kind] > limits.QUBITS:
+                cause = (
+                    f"More than {limits.QUBITS} {'qubits' if kind == 'q' else 'classical bits'}."
+                )
                 raise source.error_at(found.start(), cause)
     return widths
 
@@ -202,10 +214,10 @@ def _check_gate_count(source: Source, widths: dict[str, int]) -> None:
             repeats = 1 if owner else max((widths.get(name, 1) for name in whole), default=1)
             sizes[owner] += repeats * max(1, sizes.get(head[2], 1))
             depths[owner] = max(depths[owner], depths.get(head[2], 0) + 1)
-            if sizes[owner] > MAX_GATES or depths[owner] > MAX_NESTING:
+            if sizes[owner] > limits.GATES or depths[owner] > MAX_NESTING:
                 cause = (
-                    f"The circuit expands to more than {MAX_GATES} gates."
-                    if sizes[owner] > MAX_GATES
+                    f"The circuit expands to more than {limits.GATES} gates."
+                    if sizes[owner] > limits.GATES
                     else f"Gate definitions nest more than {MAX_NESTING} deep."
                 )
                 raise source.error_at(statement.start() + head.start(2), cause)

@@ -1,0 +1,1 @@
+"""Cutting CX gates: partitioning, numerical instantiation and seeded resynthesis."""
