@@ -11,6 +11,9 @@ import qinduct
 from qinduct.cli.main import build_parser
 
 MARK = "<!-- The rest is written by update_references.py. -->\n"
+LEADING = ("synthesize", "verify", "Report", "Program", "load_spec", "parse_spec", "load_program")
+LEADING += ("parse_program", "QinductError", "optimize_circuit", "Optimized", "ResynthesisPass")
+OPAQUE = ("Spec", "routine")  # Their insides are not part of the interface.
 
 
 def command_sections(parser: argparse.ArgumentParser) -> Iterator[str]:
@@ -38,38 +41,60 @@ def argument_rows(command: argparse.ArgumentParser) -> Iterator[str]:
 
 
 def api_sections() -> Iterator[str]:
-    for name in qinduct.__all__:
+    names = dict.fromkeys([*LEADING, *qinduct.__all__])
+    for name in (name for name in names if name not in OPAQUE):
         value = getattr(qinduct, name)
-        if inspect.isclass(value) or inspect.isfunction(value):
-            node = ast.parse(inspect.getsource(value)).body[0]
-            yield f"## {name}"
-            yield from described(node)
+        yield f"## {name}"
+        yield from described(ast.parse(inspect.getsource(value)).body[0], inspect.getmodule(value))
 
 
-def described(node: ast.stmt) -> Iterator[str]:
-    """The signature and docstring of a public function, or of a class and its members."""
-    if isinstance(node, ast.ClassDef):
-        fields = [ast.unparse(part) for part in node.body if isinstance(part, ast.AnnAssign)]
+def described(node: ast.stmt, module: object) -> Iterator[str]:
+    """The signature and docstring of a function, or of a class and its public members."""
+    if isinstance(node, ast.FunctionDef):
+        yield f"```text\n{signature(node, module)}\n```"
+        yield from prose(node)
+    elif isinstance(node, ast.ClassDef):
+        fields = [
+            f"{ast.unparse(part.target)}: {annotation(part.annotation)}"
+            for part in node.body
+            if isinstance(part, ast.AnnAssign) and is_public(ast.unparse(part.target))
+        ]
         if fields:
-            yield "\n".join(["```text", *(field.partition(" = ")[0] for field in fields), "```"])
+            yield "\n".join(["```text", *fields, "```"])
         yield from prose(node)
         for member in node.body:
-            if isinstance(member, ast.FunctionDef) and not member.name.startswith("_"):
+            if isinstance(member, ast.FunctionDef) and is_public(member.name):
                 yield f"### {node.name}.{member.name}"
-                yield from described(member)
-    elif isinstance(node, ast.FunctionDef):
-        yield f"```text\n{signature(node)}\n```"
-        yield from prose(node)
+                yield from described(member, module)
 
 
-def signature(node: ast.FunctionDef) -> str:
-    result = ast.unparse(node.returns).strip("'") if node.returns else "None"
+def is_public(name: str) -> bool:
+    return not name.startswith("_") and name not in OPAQUE
+
+
+def annotation(node: ast.expr | None) -> str:
+    return str(node.value) if isinstance(node, ast.Constant) else ast.unparse(node or ast.Name(""))
+
+
+def signature(node: ast.FunctionDef, module: object) -> str:
     if any(ast.unparse(decorator) == "property" for decorator in node.decorator_list):
-        return f"{node.name}: {result}"
-    arguments = re.sub(r"^self(, )?", "", ast.unparse(node.args)).replace("=", " = ")
-    if len(arguments) > 70:
-        arguments = "\n    " + re.sub(r", (?=\*|\w+:)", ",\n    ", arguments) + ",\n"
-    return f"{node.name}({arguments}) -> {result}"
+        return f"{node.name}: {annotation(node.returns)}"
+
+    def parameter(argument: ast.arg, default: ast.expr | None) -> str:
+        text = f"{argument.arg}: {annotation(argument.annotation)}"
+        if isinstance(default, ast.Name):
+            return f"{text} = {getattr(module, default.id)!r}"
+        return text if default is None else f"{text} = {ast.unparse(default)}"
+
+    given = node.args
+    positional = [argument for argument in given.args if argument.arg != "self"]
+    defaults = [*[None] * (len(positional) - len(given.defaults)), *given.defaults]
+    parts = [*map(parameter, positional, defaults), *["*"] * bool(given.kwonlyargs)]
+    parts += map(parameter, given.kwonlyargs, given.kw_defaults)
+    inside = ", ".join(parts)
+    if len(inside) > 70:
+        inside = "".join(f"\n    {part}," for part in parts) + "\n"
+    return f"{node.name}({inside}) -> {annotation(node.returns)}"
 
 
 def prose(node: ast.ClassDef | ast.FunctionDef) -> Iterator[str]:

@@ -20,7 +20,11 @@ class Place:
 
 
 class QinductError(ValueError):
-    """Input that qinduct cannot accept: the place, the cause and a way out."""
+    """Input that qinduct cannot accept: the place, the cause and a way out.
+
+    ``cause`` and ``hint`` are sentences. ``place`` has a ``file``, ``line`` and ``column``. Both
+    ``hint`` and ``place`` may be None.
+    """
 
     def __init__(self, cause: str, place: Place | None = None, hint: str | None = None) -> None:
         super().__init__(cause, place, hint)
