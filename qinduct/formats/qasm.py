@@ -20,6 +20,7 @@ from qinduct.errors import QinductError
 from qinduct.extras import require
 from qinduct.formats.qasm_source import (
     Source,
+    check_angles_given,
     check_limits,
     read_source,
     rename_calls,
@@ -71,11 +72,13 @@ def qasm_text(file: QasmFile) -> str:
 
 def _read_2(source: Source) -> QuantumCircuit:
     own = source.declared("qreg", "creg", "opaque")
+    library = [row for name, row in _QELIB.items() if name not in own]
+    check_angles_given(source, [row.name for row in library if row.num_params])
     try:
         return qasm2.loads(
             source.text.replace("π", "pi"),
             include_path=(),
-            custom_instructions=[row for name, row in _QELIB.items() if name not in own],
+            custom_instructions=library,
             custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL,
         )
     except QiskitError as error:

@@ -31,6 +31,7 @@ _HEAD = re.compile(
     r"((?:\A|(?<=[;{}]))\s*+(?:else\b\s*+)?(?:if\s*+\([^(){};]*+\)\s*+)?(?:[^;{}@]*+@\s*+)*+)"
     rf"({_NAME})"
 )
+_BRACKET = re.compile(r"\s*\(")
 _HUGE_NUMBER = re.compile(
     r"\[\s*+[0-9]{10}|(?<![\w.])[0-9]{4000}|(?<![\w.])[0-9.]++[eE]\+?[1-9][0-9]{2}"
 )
@@ -126,6 +127,16 @@ def rename_own_gates(source: Source, reserved: Collection[str]) -> Source:
 
 def rename_calls(text: str, names: dict[str, str]) -> str:
     return _HEAD.sub(lambda head: head[1] + names.get(head[2], head[2]), text)
+
+
+def check_angles_given(source: Source, library: Collection[str]) -> None:
+    """Qiskit's OpenQASM 2 parser counts a gate's angles only if it finds a bracket."""
+    own = re.findall(rf"\b(?:gate|opaque)\s++({_NAME})\s*+\(\s*+\w", source.text)
+    with_angles = {"U", *own, *library}
+    for head in _HEAD.finditer(source.text):
+        if head[2] in with_angles and not _BRACKET.match(source.text, head.end()):
+            hint = f"Write them in brackets, as in {head[2]}(pi/2)."
+            raise source.error_at(head.start(2), f"'{head[2]}' lacks its angles.", hint)
 
 
 def check_limits(source: Source) -> None:

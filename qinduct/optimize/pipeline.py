@@ -49,6 +49,6 @@ def shrink_circuit(
     result = as_qiskit(best.circuit, circuit)
     result.global_phase += unrolled.symbolic_phase
     gained = best.cx < unrolled.cx or len(result.data) < len(circuit.data)
-    if not gained and not bridged and unrolled.is_verbatim(circuit):
+    if not gained and not bridged and unrolled.verbatim:
         return Optimized(circuit.copy(), unrolled.cx, unrolled.cx, 0.0, 0, stop)
     return Optimized(result, unrolled.cx, best.cx, best.error**2, bridged, stop)

@@ -8,7 +8,13 @@ from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier, Instruction, Measure, ParameterExpression
-from qiskit.circuit.library import C4XGate, MCXGate, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import (
+    C4XGate,
+    MCXGate,
+    PermutationGate,
+    UnitaryGate,
+    get_standard_gate_name_mapping,
+)
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 from qiskit.transpiler.passes import CommutativeInverseCancellation, HighLevelSynthesis
@@ -20,7 +26,7 @@ from qinduct.optimize.rotations import Matrix
 from qinduct.optimize.two_qubits import synthesize_pair
 
 _STANDARD = get_standard_gate_name_mapping()
-_CX_COUNTS = {"cx": 1, "cz": 1, "rccx": 3, "ccx": 6}
+_CX_COUNTS = {"cx": 1, "cz": 1, "ccx": 6}
 _FIXED = {"h", "x", "y", "z", "s", "sdg", "t", "tdg", "sx", "sxdg", "cx", "cz", "ccx"}
 _FAITHFUL = 1e-7  # A unitary that Qiskit would approximate more roughly is kept whole.
 _WINDOW = 1000  # Qiskit's cancellation is quadratic.
@@ -43,23 +49,17 @@ class Unrolled:
     phase: float = 0.0
     symbolic_phase: Any = 0.0
     error: float = 0.0
+    expanded: bool = False
     spare: dict[int, None] = field(default_factory=dict)  # An ordered set.
 
     @property
     def cx(self) -> int:
         return sum(_CX_COUNTS.get(step.name, 0) for step in self.steps)
 
-    def is_verbatim(self, circuit: QuantumCircuit) -> bool:
-        """Whether ``circuit`` had nothing to unroll: only one-qubit gates, CX and kept steps."""
-        return len(self.steps) == len(circuit.data) and all(
-            step.kept is not None
-            or (
-                item.is_standard_gate()
-                and step.name not in ("cz", "ccx")
-                and step.name == item.name
-            )
-            for step, item in zip(self.steps, circuit.data, strict=True)
-        )
+    @property
+    def verbatim(self) -> bool:
+        """Whether the circuit had nothing but one-qubit gates, CX and kept instructions."""
+        return not self.expanded and all(step.name not in ("cz", "ccx") for step in self.steps)
 
     def add(self, circuit: QuantumCircuit, qubits: Sequence[int], clbits: Sequence[Any]) -> None:
         """Add ``circuit`` on those qubits and classical bits."""
@@ -89,7 +89,7 @@ class Unrolled:
 
     def _expand(self, operation: Any, qubits: tuple[int, ...], clbits: list[Any]) -> bool:
         """Add what a gate is made of. Measurements, conditions and opaque gates have no parts."""
-        if isinstance(operation, MCXGate | C4XGate) and len(qubits) > 4:
+        if isinstance(operation, MCXGate | C4XGate) and operation.name == "mcx" and len(qubits) > 4:
             qubits += tuple(islice((q for q in self.spare if q not in qubits), len(qubits) - 3))
         inner = _exact_pair(operation) or _definition(operation, len(qubits))
         if inner is None:
@@ -101,6 +101,7 @@ class Unrolled:
             self.error += gap
             self.phase += phase
         self.add(inner, qubits, clbits)
+        self.expanded = True
         return True
 
 
@@ -163,7 +164,8 @@ def _exact_pair(operation: Any) -> QuantumCircuit | None:
 
 
 def _definition(operation: Any, width: int) -> QuantumCircuit | None:
-    if width > operation.num_qubits or not isinstance(operation, Instruction):
+    abstract = isinstance(operation, PermutationGate) or not isinstance(operation, Instruction)
+    if abstract or width > operation.num_qubits:
         holder = QuantumCircuit(width, operation.num_clbits)
         holder.append(operation, holder.qubits[: operation.num_qubits], holder.clbits)
         made = HighLevelSynthesis(qubits_initially_zero=False)(holder)

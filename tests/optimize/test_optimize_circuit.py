@@ -1,12 +1,13 @@
 """``optimize_circuit`` against Qiskit's Operator, which shares no code with it."""
 
 import math
+import random
 
 import numpy as np
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import Gate, Parameter
-from qiskit.circuit.library import MCXGate, RZZGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import MCXGate, PermutationGate, RZZGate, get_standard_gate_name_mapping
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import DensityMatrix, Operator, random_clifford, random_unitary
 from qiskit.synthesis import adder_ripple_c04, synth_qft_full
@@ -67,13 +68,17 @@ def test_gates_beyond_the_standard_ones():
     circuit.unitary(RZZGate(2e-5).to_matrix(), [1, 3])  # Qiskit's definition drops this one.
     circuit.append(random_clifford(2, seed=1).to_instruction(), [1, 2])
     circuit.append(GATES["sx"].control(2, annotated=True), [3, 1, 0])
-    assert checked(circuit).error_bound < 1e-20
+    circuit.append(PermutationGate([2, 0, 1]), [0, 1, 3])
+    circuit.append(random_clifford(2, seed=2), [3, 2])
+    result = checked(circuit)
+    assert result.error_bound < 1e-20 and set(result.circuit.count_ops()) == {"cx", "u3"}
 
 
-def test_many_controls_borrow_idle_qubits():
+@pytest.mark.parametrize("state", [15, 5])
+def test_many_controls_borrow_idle_qubits(state):
     circuit = QuantumCircuit(7)
-    circuit.append(MCXGate(4), [6, 0, 2, 3, 1])
-    assert checked(circuit).cx_after <= qiskit_cx(circuit)
+    circuit.append(MCXGate(4, ctrl_state=state), [6, 0, 2, 3, 1])
+    assert 0 < checked(circuit).cx_after <= qiskit_cx(circuit)
 
 
 def test_a_triangle_of_phases_takes_five_cx():
@@ -119,6 +124,18 @@ def test_tolerance_caps_the_sum_of_small_errors():
         circuit.rzz(2e-4, 0, 1), circuit.barrier()
     left = [checked(circuit, tolerance=tolerance).cx_after for tolerance in (1e-10, 1e-6, 1e-3)]
     assert left[0] == 80 and 60 <= left[1] < 80 and left[2] == 0
+
+
+@pytest.mark.parametrize("tolerance", [1e-18, 1e-10, 1e-3])
+def test_the_bound_holds_on_angles_that_are_nearly_special(tolerance):
+    rng = random.Random(str(tolerance))
+    circuit = QuantumCircuit(4)
+    for name in rng.choices(["cp", "rzz", "rxx", "cx", "rz", "rx", "crx"], k=16):
+        angle = rng.choice((0, math.pi, math.pi / 2)) + 10 ** rng.uniform(-13, -2)
+        gate = GATES[name].base_class(*[angle] * len(GATES[name].params))
+        circuit.append(gate, rng.sample(range(4), gate.num_qubits))
+    result = checked(circuit, tolerance=tolerance)
+    assert result.cx_after < result.cx_before
 
 
 def test_nothing_crosses_a_barrier():

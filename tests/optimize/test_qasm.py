@@ -175,6 +175,8 @@ CHAIN = "gate g0 a { x a; }\n" + "".join(f"gate g{i + 1} a {{ g{i} a; }}\n" for 
         (TWO + "qreg q[2];\nh q[0]\nx q[1];", 5, "Check the ';'"),
         (TWO + "qreg q[2];\ncx q[0],q[2];", 4, "out-of-range"),
         (TWO + "qreg q[2];\ncx q[0],q[0];", 4, "uplicate qubits"),
+        (TWO + "qreg q[2];\nrz q;", 4, "'rz' lacks its angles"),
+        (TWO + "gate g(t) a { rx(t) a; }\ngate f a { g a; }", 4, "'g' lacks its angles"),
         (TWO + "qreg q[2];\nrz(1/0) q;", 4, "divide by zero"),
         (TWO + "qreg q[2];\nrz(1e999) q;", 4, "too large"),
         ("OPENQASM 2.0;\nqreg q[1];\nh q;", 3, 'Add include "qelib1.inc"'),
