@@ -24,7 +24,7 @@ def spelt_permutations(toolbox: Toolbox, budget: Budget) -> tuple[Gate, ...]:
 def _short(gate: Gate, toolbox: Toolbox, budget: Budget) -> tuple[Operation, ...]:
     gates = circuit(Table.of(Operation(gate, ())), Filler(toolbox, EFFORTS[1], budget)) or ()
     return tuple(
-        Operation(g.gate, tuple(w.offset for w in g.wires), g.angle and g.angle.at(0))
+        Operation(g.gate, tuple(w.offset for w in g.wires), g.angle.at(0) if g.angle else None)
         for g in gates
     )
 

@@ -29,9 +29,13 @@ def reported(
     if isinstance(verdict, Proved):
         scope = "on every allowed input" if spec.first is None else f"for every n >= {spec.first}"
         note = f"Proved to meet the spec {spec.name} {scope}."
+        verb = ", proved" if success == "found" else f" meets the spec {spec.name}"
+        claim = f"{routine.name}{verb} {scope}."
         explanation, obligations = _proof(spec, verdict.derivation)
         program = Program(routine, note)
-        return Report(success, note + cost, program, "all", None, details, explanation, obligations)
+        return Report(
+            success, claim + cost, program, "all", None, details, explanation, obligations
+        )
     details |= {"open_obligation": verdict.open_obligation}
     stopped = " The time ran out." * verdict.out_of_time
     reason = f"{stopped}\nStill open: {verdict.open_obligation}."

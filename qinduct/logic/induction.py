@@ -1,22 +1,24 @@
 """The rule FIX: a routine meets a spec at every size, by one step and a few single sizes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from qinduct.budget import Budget
 from qinduct.isqir.syntax import Apply, Call, Const, Fix, Relabel, Routine, Seq, Statement
 from qinduct.isqir.unroll import unroll
 from qinduct.linear import N
-from qinduct.logic.derivation import Derivation
+from qinduct.logic.derivation import Counterexample, Derivation
 from qinduct.logic.fitting import frames
 from qinduct.logic.frame import Frame
+from qinduct.logic.refutation import first_counterexample, samples, suspects_of
 from qinduct.logic.replay import Inexact, replay
-from qinduct.logic.rules import Known, Triple, derive, undone
+from qinduct.logic.rules import Known, derive, undone
 from qinduct.logic.wires import CutsRun
 from qinduct.smt.polynomial import Unsupported
 from qinduct.smt.solver import Model, Valid, solve
 from qinduct.spec.evaluate import Undefined, allowed_inputs, input_frame
 from qinduct.spec.model import Spec
+from qinduct.spec.printer import format_claim
 from qinduct.spec.strengthen import stronger_specs
 
 _MOST_SIMULATED_BITS = 10
@@ -25,11 +27,11 @@ _MOST_UNROLLED_QUBITS = 256
 
 
 class Open(Exception):
-    """An obligation was not discharged. ``suspects`` are pairs (n, basis) worth a replay."""
+    """An obligation was not discharged. A counterexample, if there is one, has been replayed."""
 
-    def __init__(self, obligation: str, suspects: Sequence[tuple[int, int]] = ()) -> None:
+    def __init__(self, obligation: str, counterexample: Counterexample | None = None) -> None:
         super().__init__(obligation)
-        self.obligation, self.suspects = obligation, list(suspects)
+        self.obligation, self.counterexample = obligation, counterexample
 
 
 class Prover:
@@ -57,15 +59,17 @@ class Prover:
             if routine.global_phase:
                 raise Open(f"{subject}: a global phase is known only in floating point")
             circuit = Const(tuple(map(Apply.of, gates)))
-            return self._in_frame(circuit, spec, Frame.at(spec.registers, n), n, _nothing, subject)
+            return self._in_frame(
+                routine, circuit, spec, Frame.at(spec.registers, n), n, _nothing, subject
+            )
         except Open as failure:
-            if len(input_frame(spec, n)[1]) > _MOST_SIMULATED_BITS:
+            if failure.counterexample or len(input_frame(spec, n)[1]) > _MOST_SIMULATED_BITS:
                 raise
             exact = True
             for basis in allowed_inputs(spec, n):
                 try:
-                    if replay(gates, routine.global_phase, spec, n, basis, self._budget):
-                        raise Open(failure.obligation, [(n, basis)]) from None
+                    if found := replay(gates, routine.global_phase, spec, n, basis, self._budget):
+                        raise Open(failure.obligation, found) from None
                 except Inexact:
                     exact = False
                 except (Unsupported, Undefined):
@@ -88,11 +92,13 @@ class Prover:
                 if invariant is spec:
                     return self._directly(routine, spec)
                 stronger = replace(routine, contract=invariant)
-                self.at_every_size(stronger, invariant)
-                return self._from(routine, spec, Call(stronger, N), spec.first, self._contract)
+                if not first_counterexample(routine, invariant, samples(invariant), self._budget):
+                    return self._from(routine, spec, Call(stronger, N), spec.first, self._contract)
             except Open as failure:
+                if failure.counterexample:
+                    return failure
                 failures.append(failure)
-        return Open(failures[0].obligation, [s for failure in failures for s in failure.suspects])
+        return failures[0]
 
     def _directly(self, routine: Routine, spec: Spec) -> Derivation:
         first = spec.first or 0
@@ -108,7 +114,7 @@ class Prover:
         if after:
             inner.append(undone(Seq(after), routine, smaller))
         call = Relabel(fix.permutation, Seq(tuple(inner)) if len(inner) > 1 else inner[0])
-        step = Seq((*before, fix.left, call, fix.right, *after))
+        step = Seq(_flattened(Seq((*before, fix.left, call, fix.right, *after))))
         start = max((routine.first or 0) + len(fix.bases), first + fix.stride)
 
         def known(callee: Routine) -> tuple[Spec, Derivation] | None:
@@ -124,7 +130,7 @@ class Prover:
         try:
             return contract, self.at_every_size(routine, contract)
         except Open as failure:
-            raise Open(failure.obligation) from None  # Its suspects are inputs of the callee.
+            raise Open(failure.obligation) from None  # Its counterexample is not the caller's.
 
     def _from(
         self, routine: Routine, spec: Spec, statement: Statement, start: int, known: Known
@@ -137,17 +143,28 @@ class Prover:
             try:
                 if least - first > _MOST_SINGLE_SIZES:
                     raise Open(f"{subject}: too many smaller sizes are left to check")
-                general = self._in_frame(statement, spec, frame, least, known, subject)
+                general = self._in_frame(routine, statement, spec, frame, least, known, subject)
             except Open as failure:
+                if failure.counterexample:
+                    raise
                 failures.append(failure)
                 continue
             sizes = [self.at_size(routine, spec, n) for n in range(first, least)]
-            conclusion = f"{name} meets its spec for every n >= {first}"
-            return Derivation("REPLACE", conclusion, (*sizes, general)) if sizes else general
-        raise Open(failures[0].obligation, [s for failure in failures for s in failure.suspects])
+            conclusion = f"{name}, for every n >= {first}: {'; '.join(format_claim(spec))}"
+            if not sizes:
+                return replace(general, conclusion=conclusion)
+            return Derivation("REPLACE", conclusion, (*sizes, general))
+        raise failures[0]
 
     def _in_frame(
-        self, statement: Statement, spec: Spec, frame: Frame, start: int, known: Known, subject: str
+        self,
+        routine: Routine,
+        statement: Statement,
+        spec: Spec,
+        frame: Frame,
+        start: int,
+        known: Known,
+        subject: str,
     ) -> Derivation:
         self._budget.check()
         try:
@@ -160,8 +177,9 @@ class Prover:
             answer = solve(obligation.script, self._budget)
             if not isinstance(answer, Valid):
                 model = answer.values if isinstance(answer, Model) else None
-                suspects = [] if model is None else list(_suspects(triple, spec, frame, model))
-                raise Open(f"{subject}: {obligation.claim}", suspects)
+                suspects = () if model is None else suspects_of(model, triple.inputs, spec, frame)
+                found = first_counterexample(routine, spec, suspects, self._budget)
+                raise Open(f"{subject}: {obligation.claim}", found)
         return triple.derivation
 
 
@@ -195,21 +213,4 @@ def _around_fix(body: Statement) -> tuple[tuple[Statement, ...], Fix, tuple[Stat
 def _flattened(statement: Statement) -> tuple[Statement, ...]:
     if isinstance(statement, Seq):
         return tuple(part for inner in statement.parts for part in _flattened(inner))
-    return (statement,)
-
-
-def _suspects(
-    triple: Triple, spec: Spec, frame: Frame, model: Mapping[str, int]
-) -> Iterator[tuple[int, int]]:
-    """The model's input, at its own m and at the m that its P suggests."""
-    for m in {model.get("m", 0), (model.get("P", 1) - 1).bit_length()}:
-        n = frame.size.at(m)
-        if spec.width.at(n) > 1 << 16:
-            continue
-        basis, position = input_frame(spec, n)[0], 0
-        for piece, digit in zip(frame.wires, triple.inputs, strict=True):
-            width = m if piece.is_run else 1
-            if digit.lone_atom is not None:
-                basis |= model.get(digit.lone_atom.name, 0) % (1 << width) << position
-            position += width
-        yield n, basis
+    return () if statement == Const() else (statement,)

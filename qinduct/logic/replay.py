@@ -33,8 +33,7 @@ def replay(
     gates: Sequence[Operation], phase: float, spec: Spec, n: int, basis: int, budget: Budget
 ) -> Counterexample | None:
     """The difference on this input, or None if there is exactly none. Else Unsupported."""
-    summed = max((sum(v.width.at(n) for v in b.variables) for b in spec.branches), default=0)
-    if summed > MOST_SUMMED_BITS:
+    if spec.summed_bits(n) > MOST_SUMMED_BITS:
         raise Unsupported("the spec's state is too large to write out")
     try:
         actual = simulate(gates, basis, phase, budget)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
+from qinduct.errors import counted
 from qinduct.isqir.syntax import Apply, Call, Const, Fix, Relabel, Routine, Seq, Statement
 from qinduct.linear import Linear, fixed
 from qinduct.logic.amplitude import Path, Placed, Variables, after_step
@@ -87,7 +88,7 @@ class _Walk:
                 return Derivation("CONST", _listed(gates, inverse))
             case Seq(parts):
                 steps = tuple(self.run(part, size, wires, inverse) for part in parts[::order])
-                return Derivation("SEQ", f"{len(parts)} parts, one after another", steps)
+                return Derivation("SEQ", f"{counted(len(parts), 'part')} in time order", steps)
             case Relabel(permutation, body):
                 step = self.run(body, size, relabelled(permutation, size, wires), inverse)
                 return Derivation("RELABEL", "the same, on relabelled wires", (step,))

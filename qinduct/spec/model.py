@@ -61,3 +61,8 @@ class Spec:
     @property
     def width(self) -> Linear:
         return starts(self.registers)[-1]
+
+    def summed_bits(self, n: int) -> int:
+        """How many bits the largest sum runs over."""
+        sums = (sum(v.width.at(n) for v in branch.variables) for branch in self.branches)
+        return max(sums, default=0)

@@ -38,7 +38,7 @@ def obstacle(spec: Spec, toolbox: Toolbox) -> str | None:
             if term.norm.numerator.bit_count() > 1:
                 return f"At n = {n} it needs 1/sqrt({term.norm}), which no gates here make exactly."
         if own.is_monomial and not spec.uses and toolbox.is_clifford and not _is_affine(own):
-            return f"At n = {n} an output is no XOR of inputs, which is all these gates can do. Add ccx."
+            return f"At n = {n} an output needs an AND, and these gates make only XORs. Add ccx."
         if not own.is_monomial and not spec.uses and not toolbox.makes_superpositions:
             return f"At n = {n} it needs a superposition, and none of the gates makes one. Add h."
     return None

@@ -25,7 +25,7 @@ from qinduct.search.family.steps import (
 from qinduct.search.family.tables import table
 from qinduct.search.family.unitary import MOST_QUBITS, Sample
 from qinduct.search.family.window import Filling
-from qinduct.spec.expr import ONE, ZERO
+from qinduct.spec.expr import ONE
 from qinduct.spec.model import Spec
 from qinduct.spec.strengthen import stronger_specs
 
@@ -52,11 +52,13 @@ class FamilySearch:
         self._parts, self._holds, self._budget = parts, holds, budget
         self._filler = Filler(toolbox, EFFORTS[0], budget)
         self._solved: dict[tuple[Spec, int, bool, Effort], Routine | None] = {}
+        self._has_work_qubits = False
         self.finished: Effort | None = None
         self.skeletons_tried = 0
 
     def candidates(self, spec: Spec, efforts: Iterable[Effort] = EFFORTS) -> Iterator[Routine]:
         """Round after round, each looking further than the last. ``finished`` is the last done."""
+        self._has_work_qubits = any(given is not None for given in spec.inputs)
         for effort in efforts:
             self._filler = replace(self._filler, effort=effort)
             yield from self._routines(spec, splits=_MOST_SPLITS, mirror=True)
@@ -76,7 +78,7 @@ class FamilySearch:
             for split in mirrorings(spec):
                 yield from self._in_stages(spec, split, 0, mirror=False)
             # Quadratically many fine angles: with work qubits, first look harder for less.
-            if self._filler.effort.thorough or ZERO not in spec.inputs:
+            if self._filler.effort.thorough or not self._has_work_qubits:
                 for split in fourier_bases(spec):
                     yield from self._in_stages(spec, split, 1, mirror=False)
 

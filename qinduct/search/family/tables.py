@@ -63,9 +63,8 @@ def table(spec: Spec, n: int) -> Table | None:
     widths = [r.width.at(n) for b in spec.branches for r in (*spec.registers, *b.variables)]
     if n < 0 or min(widths, default=0) < 0 or spec.width.at(n) > MOST_QUBITS:
         return None
-    summed = max(sum(v.width.at(n) for v in branch.variables) for branch in spec.branches)
     try:
-        if len(input_frame(spec, n)[1]) + summed > MOST_ENTRY_BITS:
+        if len(input_frame(spec, n)[1]) + spec.summed_bits(n) > MOST_ENTRY_BITS:
             return None
         entries = [
             (basis, *entry)
@@ -105,7 +104,8 @@ class Action:
         result = np.zeros_like(rows)
         np.add.at(result, own.outputs, own.amplitudes[:, None] * rows[own.inputs])
         back = np.argsort(_axes(width, self.qubits))
-        return np.ravel(result.reshape([2] * width).transpose(back))
+        moved: Amplitudes = result.reshape([2] * width).transpose(back).ravel()
+        return moved
 
 
 def by_window(state: Amplitudes, qubits: Sequence[int]) -> Amplitudes:
