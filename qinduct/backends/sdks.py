@@ -99,8 +99,12 @@ class Braket:
         ]
 
     def gate(self, name: str, angles: list[str], qubits: list[str]) -> str:
-        if name in ("ch", "cvdg"):
-            return f"circuit.{'h' if name == 'ch' else 'vi'}({qubits[1]}, control={qubits[0]})"
+        # Not by Braket's control modifier, which to_unitary overlooks in older releases.
+        if name == "ch":
+            turn = f"ry({qubits[1]}, {{}}math.pi / 4)"
+            return f"circuit.{turn.format('-')}.cz({', '.join(qubits)}).{turn.format('')}  # CH"
+        if name == "cvdg":
+            return "circuit.cv({0}).cnot({0})  # The inverse of CV".format(", ".join(qubits))
         if name in _FRACTIONS_OF_A_TURN:
             name, angles = "cp", [_FRACTIONS_OF_A_TURN[name]]
         return f"circuit.{dict(self.renamed).get(name, name)}({', '.join([*qubits, *angles])})"
