@@ -23,6 +23,9 @@ _SAVE_AS_UTF8 = "Save it as plain text in UTF-8."
 def read_bytes(path: Path, limit: int) -> bytes:
     """Return the file's content, refusing one of more than ``limit`` bytes."""
     place = Place(str(path))
+    if "\n" in str(path) and not os.path.exists(path):
+        hint = "For text, use parse_spec or parse_program."
+        raise QinductError("This is several lines of text, not the name of a file.", hint=hint)
     try:
         with path.open("rb") as file:
             content = file.read(limit + 1)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qinduct.backends.targets import emit, target_of
+from qinduct.errors import QinductError
 from qinduct.files import write_file
 from qinduct.isqir.syntax import Routine
 from qinduct.spec.model import Spec
@@ -77,7 +78,7 @@ def parse_spec(text: str) -> Spec:
     """The spec that ``text`` states. Its ``use`` lines are relative to the working directory."""
     from qinduct.spec import parse
 
-    return parse.parse_spec(text)
+    return parse.parse_spec(_text(text, "load_spec"))
 
 
 def load_spec(path: str | PathLike[str]) -> Spec:
@@ -91,7 +92,7 @@ def parse_program(text: str) -> Program:
     """The program that ISQIR ``text`` states, checked to be well-formed but not verified."""
     from qinduct.isqir.parse import parse_routine
 
-    return Program(parse_routine(text))
+    return Program(parse_routine(_text(text, "load_program")))
 
 
 def load_program(path: str | PathLike[str]) -> Program:
@@ -99,3 +100,10 @@ def load_program(path: str | PathLike[str]) -> Program:
     from qinduct.isqir.parse import read_routine
 
     return Program(read_routine(Path(path)))
+
+
+def _text(given: object, loader: str) -> str:
+    if not isinstance(given, str) or (given.endswith((".qspec", ".isqir")) and "\n" not in given):
+        cause = f"Expected the text itself, not {repr(given)[:60]}."
+        raise QinductError(cause, hint=f"For a file, use {loader}.")
+    return given

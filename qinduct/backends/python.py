@@ -24,9 +24,11 @@ from qinduct.isqir.walk import custom_gates
 from qinduct.linear import fixed
 from qinduct.names import Names, ascii_word
 
+_LOCALS = frozenset(("n", "circuit", "pending", "idle"))
 _RESERVED = (
     *keyword.kwlist,
-    *("n", "circuit", "pending", "idle", "math", "Sequence", "_rotated", "_swapped"),
+    *_LOCALS,
+    *("math", "Sequence", "_rotated", "_swapped"),
     *("ValueError", "int", "len", "list", "min", "range", "reversed", "set", "sorted"),
 )
 _HELPERS = {
@@ -51,7 +53,7 @@ class _Writer:
         self._routine, self._sdk = routine, sdk
         names = Names([*_RESERVED, *(name for group in sdk.imports.values() for name in group)])
         planner = Planner(routine, names, lambda n: f"_append_{ascii_word(n)}", has_adjoint=False)
-        self._name = Names(names.taken).identifier(routine.name)
+        self._name = Names(names.taken - _LOCALS).identifier(routine.name)
         self._constants = {
             gate: names.fresh(f"_{ascii_word(gate.name).upper()}") for gate in custom_gates(routine)
         }

@@ -7,8 +7,18 @@ from qinduct.isqir.syntax import Routine
 
 TARGETS = ("isqir", "qiskit", "qsharp", "braket", "qasm")
 PICTURES = (".png", ".svg")
+_ALIASES = {"q#": "qsharp", "openqasm": "qasm", "qasm3": "qasm"}
 _BY_SUFFIX = {".py": "qiskit", ".qs": "qsharp", ".qasm": "qasm"}
 _UNVERIFIED = "Translated as it was given; not checked against a spec."
+
+
+def target_named(name: str) -> str:
+    """
+    >>> target_named("Q#"), target_named("Qiskit")
+    ('qsharp', 'qiskit')
+    """
+    lower = str(name).lower()
+    return _ALIASES.get(lower, lower)
 
 
 def target_of(path: Path | None) -> str:
@@ -22,7 +32,7 @@ def target_of(path: Path | None) -> str:
 
 def emit(routine: Routine, to: str, n: int | None, note: str) -> str:
     """The source of a well-formed routine, under a header that carries ``note``."""
-    if to not in TARGETS:
+    if (to := target_named(to)) not in TARGETS:
         hint = did_you_mean(to, TARGETS, f"The targets are: {', '.join(TARGETS)}.")
         raise QinductError(f"There is no target '{to}'.", hint=hint)
     from qinduct.backends.text import comment

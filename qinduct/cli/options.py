@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qinduct.backends.targets import TARGETS
+from qinduct.backends.targets import TARGETS, target_named
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[Any]
@@ -42,7 +42,7 @@ def positive_number(text: str) -> float:
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--to": {
         "choices": TARGETS,
-        "type": str.lower,
+        "type": target_named,
         "help": "the language to write (default: isqir, or by the ending of -o: .py, .qs, .qasm)",
     },
     "-n": {"type": whole_number(0), "metavar": "N", "help": "the size, for qasm and drawings"},

@@ -15,7 +15,7 @@ def chosen_size(first: int | None, n: int | None) -> int:
     if first is None:
         return 0
     if n is None:
-        hint = f"Give a size, as in -n {max(first, 3)}."
+        hint = "Give a size: -n {0} on the command line, or n={0} in Python.".format(max(first, 3))
         raise QinductError("This is a family, with one circuit for each n.", hint=hint)
     if not isinstance(n, Integral) or n < first:
         raise QinductError(f"The sizes are the whole numbers from n = {first}; {n!r} is not one.")

@@ -216,6 +216,10 @@ def test_header_carries_the_verdict_but_not_a_comment_of_the_file():
         assert "not checked" in reloaded.emit(to, 1).splitlines()[0]
 
 
+def test_entry_point_may_share_the_name_of_a_local():
+    assert entry_point(Program(circuit(name="circuit")), "qiskit").__name__ == "circuit"
+
+
 def test_qiskit_text():
     assert parse_program(ADDER).emit("qiskit").splitlines()[-12:] == [
         "    pending = []",

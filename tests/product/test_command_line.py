@@ -13,10 +13,11 @@ import pytest
 from language.samples import ADDER, FOURIER
 
 from qinduct import extras
-from qinduct.api.program import Program, parse_program
+from qinduct.api.program import Program, load_program, parse_program
 from qinduct.api.report import Report
 from qinduct.cli import output
 from qinduct.cli.main import build_parser
+from qinduct.errors import QinductError
 
 COMMANDS = ("synth", "verify", "emit", "draw", "optimize", "learn", "examples")
 QINDUCT = [sys.executable, "-m", "qinduct"]
@@ -186,3 +187,11 @@ def test_notebook_display_is_escaped():
     page = ElementTree.fromstring(f"<div>{report._repr_html_()}</div>")
     assert [part.text for part in page.iter("pre")] == [ADDER, "a < b"]
     assert "".join(page.find("p").itertext()) == "found: <script>"
+
+
+def test_text_and_file_names_are_not_confused(adder):
+    for wrong in (adder, "adder.isqir"):
+        with pytest.raises(QinductError, match="use load_program"):
+            parse_program(wrong)
+    with pytest.raises(QinductError, match="parse_program"):
+        load_program(ADDER)
