@@ -133,7 +133,7 @@ def exhaustive_alone(targets, gates, guide):
                     if attempt.best:
                         break
             rows[-1].append((attempt.cost, time.process_time() - start))
-    print("\nEnumeration alone, on random circuits of cost 13, 5 s each\n")
+    print("\nEnumeration alone, on random circuits of cost 14, 5 s each\n")
     print("| Search | Solved | Mean cost | Median s | Mean s |\n|---|---|---|---|---|")
     both = np.isfinite(rows).all(axis=(1, 2))
     for name, (costs, seconds) in zip(
@@ -176,7 +176,7 @@ def selector(folder, count):
             for gate in synthesize(target, gates=gates, cost="arity", jobs=1).to_json()["gates"]
         }
         attempt = attempt_at(target, gates, "arity")
-        chances = guide._model.chances(attempt, guide._model.positions(attempt))
+        chances = guide._model.chances(attempt, guide._model.positions(attempt))[0]
         right = np.mean([(chance >= 0.5) == (name in used) for name, chance in chances.items()])
         shares.append((right, 1 - len(used) / len(chances)))
         added += [(name in used, chances[name] >= 0.5) for name in ("qft2", "qft3")]
@@ -203,7 +203,7 @@ def selector(folder, count):
         after = synthesize(target, gates=gates, cost="arity", jobs=1, guide=guide)
         names = " ".join(gate["name"] for gate in after.to_json()["gates"])
         print(f"| {name} | {before.details.get('cost')} | {after.details['cost']} | {names} |")
-    exhaustive_alone(targets(count, 13), gates, guide)
+    exhaustive_alone(targets(count, 14), gates, guide)
     options = {"gates": gates, "cost": "arity", "timeout": 3}
     compare(
         "Random circuits of cost 18, 3 s each",
@@ -273,27 +273,23 @@ def library(folder, count):
     # The same seed as in training gives the same 1,000 training tasks, and then others.
     unseen = generated_tasks(gate_set(TASK_GATES).gates, 3, (1000, 400), 0, Resources())[1]
     for coupling in ("all-to-all", "line"):
-        path = folder / f"library-{coupling}.json"
-        print(
-            f"\n{coupling}: {learn_library(path, coupling=coupling, timeout=3000, jobs=1).message}"
-        )
+        path, start = folder / f"library-{coupling}.json", time.process_time()
+        report = learn_library(path, coupling=coupling, timeout=3000, jobs=1)
+        print(f"\n{coupling}, {time.process_time() - start:.0f} CPU seconds: {report.message}")
         curve = json.loads(path.read_text())["learning"]["curve"]
         axes.plot([100 * point["unseen_solved"] for point in curve], marker="o", label=coupling)
-        print(f"Learning took {curve[-1]['seconds']:.0f} s.")
-        for name, gates in (
-            ("Without the library", gate_set("h,t,tdg,cx")),
-            ("With it", gate_set(path)),
+        # A library makes each state dearer, so the plain gates also get more of them.
+        for name, source, effort in (
+            ("Without the library", "h,t,tdg,cx", 1),
+            ("Without it, and 30 times the budget for each task", "h,t,tdg,cx", 30),
+            ("With it", path, 1),
         ):
+            gates, start = gate_set(source), time.process_time()
             by_name = {gate.name: gate for gate in gates.gates}
             chosen = Library(by_name, gates.probabilities, {}, 3, coupling_edges(coupling, 3))
-            start, solved = (
-                time.process_time(),
-                sum(map(bool, solutions_of(unseen, chosen, Resources(jobs=1)))),
-            )
-            print(
-                f"{name}, the enumeration solves {solved} of {len(unseen)} in"
-                f" {time.process_time() - start:.0f} s."
-            )
+            solved = sum(map(bool, solutions_of(unseen, chosen, Resources(jobs=1), effort)))
+            seconds = time.process_time() - start
+            print(f"{name}: enumeration solves {solved} of {len(unseen)} in {seconds:.0f} s.")
         options = {"gates": "h,t,tdg,cx", "coupling": coupling, "timeout": 1}
         targets = [task.operator for task in unseen[-count:]]
         compare(

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,7 @@ class Model(ABC):
     moves: tuple[KnownMove, ...]
     network: Network
     accuracy: float
+    share: ClassVar[float] = 1
 
     @property
     @abstractmethod

@@ -26,7 +26,7 @@ _LONGEST_TASK = 4
 
 
 def solutions_of(
-    tasks: Iterable[Task], library: Library, resources: Resources
+    tasks: Iterable[Task], library: Library, resources: Resources, effort: int = 1
 ) -> Iterator[list[Word]]:
     """The likeliest few words for each task that a fixed budget of states reaches."""
     shared: dict[tuple[int, bytes, float], Meeting] = {}
@@ -47,7 +47,7 @@ def solutions_of(
             shared[kind] = attempt.meeting_over(moves, stored=False)
             shared[kind].forward.grow_to(_FORWARD * 8 // max(8, 2**task.qubits))
         forward, space = shared[kind].forward, shared[kind].backward.space
-        backward = Frontier(space, attempt.goals(), resources).grow_to(_BACKWARD)
+        backward = Frontier(space, attempt.goals(), resources).grow_to(effort * _BACKWARD)
         found = (
             tuple(Token(space.moves[index].name, space.moves[index].qubits) for index in word)
             for word in Meeting(forward, backward).sweep(math.inf, 64 if task.noisy else 8)

@@ -28,6 +28,8 @@ _WALKS = 400
 class Policy(Model):
     """Steers the beam search that peels gates off the end of a target."""
 
+    share = 4
+
     @property
     def shape(self) -> tuple[int, int]:
         return feature_count(self.qubits, len(self.moves)), len(self.moves) + _LENGTH_OUTPUTS

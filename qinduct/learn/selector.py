@@ -15,66 +15,49 @@ from qinduct.search.circuit.attempt import Attempt
 from qinduct.search.circuit.exhaustive import meet
 from qinduct.search.circuit.frontier import Frontier
 from qinduct.search.circuit.meeting import Meeting
-from qinduct.search.circuit.problem import GUIDE_SHARE, Step, Strategy
+from qinduct.search.circuit.problem import Step, Strategy
 from qinduct.search.circuit.rankers import PauliSpread
 from qinduct.search.circuit.task import Array, run
 
-# The search starts with the gates above the first probability, and widens to each next one.
-_THRESHOLDS = (0.5, 0.2, 0.08, 0.03)
-_LONGEST_STEPS = (0.01, 0.1)
 _TABLE = 8_000_000
 _FROM_TABLE, _SOLVED = 1500, 500
 _EPOCHS, _BATCH = 12, 8192
 
 
 class Selector(Model):
-    """Adds searches over the likely gates alone, which reach deeper in the same time."""
+    """Adds a search that starts with the likely gates, and takes in the others as it goes on.
+
+    The network gives a probability for each gate, and for each placement of one.
+    """
 
     @property
     def shape(self) -> tuple[int, int]:
-        return 2 * feature_count(self.qubits, len(self.moves)), len(self.names)
+        return 2 * feature_count(self.qubits, len(self.moves)), len(self.names) + len(self.moves)
 
-    def chances(self, attempt: Attempt, positions: Array) -> dict[str, float]:
-        """The probability that the task needs each of the model's gates."""
+    def chances(self, attempt: Attempt, positions: Array) -> tuple[dict[str, float], Array]:
+        """The probability that the task needs each of the model's gates, and each search move."""
         task = attempt.task
         spread = PauliSpread(task, attempt.moves)
         undone = paulis.conjugated(task.operator.conj().T, paulis.generator_matrices(task.qubits))
         features = _features(
             spread, spread.start, undone[None].astype(np.float32), order_for(positions)
         )
-        return dict(zip(self.names, self.network.probabilities(features)[0].tolist(), strict=True))
+        gates, moves = np.split(self.network.probabilities(features)[0], [len(self.names)])
+        return dict(zip(self.names, gates.tolist(), strict=True)), moves[positions]
 
     def strategies(self, attempt: Attempt) -> list[Strategy]:
         positions = self.positions(attempt)
-        if positions is None:
-            return []
-        by_name = self.chances(attempt, positions)
-        chances = np.array([by_name[self.moves[position].name] for position in positions])
-        sizes = dict.fromkeys(int((chances >= threshold).sum()) for threshold in _THRESHOLDS)
-        likeliest = np.argsort(-chances, kind="stable")
-        return [
-            _widening(
-                attempt, [np.sort(likeliest[:size]) for size in sizes if 0 < size < len(chances)]
-            )
-        ]
+        return [] if positions is None else [self._likeliest_first(attempt, positions)]
 
-
-def _widening(attempt: Attempt, choices: list[Array]) -> Strategy:
-    """Give each choice of moves some time, and then each some more. The full search goes on too."""
-    meetings = (
-        attempt.meeting_over(attempt.moves_among(attempt.moves[i] for i in chosen), stored=False)
-        for chosen in choices
-    )
-    searches = [
-        meet(attempt, meeting, by_cost=attempt.additive, drafts=True) for meeting in meetings
-    ]
-    for longest in _LONGEST_STEPS:
-        for search in searches:
-            for step in search:
-                # An even share: a wrong choice finds nothing, and the beams are soon as deep.
-                yield Step(GUIDE_SHARE * step.seconds)
-                if step.seconds > longest:
-                    break
+    def _likeliest_first(self, attempt: Attempt, positions: Array) -> Strategy:
+        """A move weighs -ln of its share of the probability, so likely words come first."""
+        yield Step(0.03)
+        chances = self.chances(attempt, positions)[1] + 1e-4
+        lengths = np.rint(np.log(chances.sum() / chances)).clip(min=1).astype(int).tolist()
+        moves = attempt.moves_among(
+            attempt.moves, dict(zip(attempt.moves, lengths, strict=True)).__getitem__
+        )
+        yield from meet(attempt, attempt.meeting_over(moves, stored=False), drafts=True)
 
 
 def train_selector(attempt: Attempt, examples: int, seed: int, budget: Budget) -> Selector:
@@ -82,6 +65,8 @@ def train_selector(attempt: Attempt, examples: int, seed: int, budget: Budget) -
     rng, moves = np.random.default_rng(seed), attempt.moves
     names = list(dict.fromkeys(move.name for move in moves))
     uses = np.array([[move.name == name for name in names] for move in moves])
+    # A word is labelled with each gate that it uses, and with each move.
+    uses = np.hstack([uses, np.eye(len(moves), dtype=bool)])
     spread, table = (
         PauliSpread(attempt.task, moves),
         attempt.meeting.forward.grow_to(_TABLE >> moves.qubits // 2),
@@ -110,7 +95,12 @@ def train_selector(attempt: Attempt, examples: int, seed: int, budget: Budget) -
 
     network = fit(batches(), seed)
     right = (network.logits(inputs[unseen].astype(np.float32)) > 0) == wanted[unseen]
-    return Selector(moves.qubits, known_moves(moves, moves.qubits), network, float(right.mean()))
+    return Selector(
+        moves.qubits,
+        known_moves(moves, moves.qubits),
+        network,
+        float(right[:, : len(names)].mean()),
+    )
 
 
 def _cheapest_words(

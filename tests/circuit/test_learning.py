@@ -53,7 +53,7 @@ def test_a_selector_learns_which_gates_are_needed(command):
     attempt = attempt_at(
         unitary(2, [("h", 0), ("swap", 0, 1), ("h", 0)]), " ".join(NAMES.split()[::-1])
     )
-    chances = model.chances(attempt, model.positions(attempt))
+    chances = model.chances(attempt, model.positions(attempt))[0]
     assert min(chances["h"], chances["swap"]) > 0.5 > chances["t"]
     target = unitary(2, random_gates("h t cx", 2, 12, 0))
     np.save("target.npy", target)

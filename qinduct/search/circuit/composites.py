@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from qinduct.gates import Gate
 from qinduct.search.circuit.attempt import Attempt
@@ -18,6 +19,7 @@ class Composites:
 
     gates: Sequence[Gate]
     probabilities: Mapping[str, float]
+    share: ClassVar[float] = 2
 
     def strategies(self, attempt: Attempt) -> list[Strategy]:
         return [self._search(attempt)]

@@ -11,7 +11,7 @@ from qinduct.search.circuit import dividing, exhaustive, heuristics, paulis
 from qinduct.search.circuit.attempt import ALL, Attempt
 from qinduct.search.circuit.factors import tensor_factors
 from qinduct.search.circuit.obstacles import obstacle
-from qinduct.search.circuit.problem import GUIDE_SHARE, Rules, Step, Strategy
+from qinduct.search.circuit.problem import Rules, Step, Strategy
 from qinduct.search.circuit.task import Circuit, Task
 
 # With a circuit in hand: the seconds that a strategy gets in any case, and those that it gets if
@@ -128,7 +128,7 @@ def _runners(attempt: Attempt, apart: bool) -> Iterator[_Runner]:
     task, handicap = attempt.task, 8 if apart and not attempt.rules.ancillas else 1
     for guide in attempt.rules.guides:
         yield from (
-            _Runner(strategy, handicap / GUIDE_SHARE) for strategy in guide.strategies(attempt)
+            _Runner(strategy, handicap / guide.share) for strategy in guide.strategies(attempt)
         )
     scope, own_handicap = None, handicap
     if classical := exhaustive.classical_meeting(attempt):

@@ -25,12 +25,13 @@ class Step(NamedTuple):
 
 Strategy = Iterator[Step]
 
-# A guide's strategy gets this many times the seconds of an ordinary one.
-GUIDE_SHARE = 4
-
 
 class Guide(Protocol):
     """Adds strategies to a search. What they offer is checked like any other circuit."""
+
+    @property
+    def share(self) -> float:
+        """The seconds that each of its strategies gets, for one second of the exhaustive search."""
 
     def strategies(self, attempt: "Attempt") -> Sequence[Strategy]: ...
 
