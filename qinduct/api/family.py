@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from qinduct import limits
 from qinduct.api.program import load_program, load_spec
 from qinduct.api.report import Report
@@ -29,19 +31,24 @@ from qinduct.spec.validate import check_spec
 
 # After this many programs with bounded proofs, another is not likely to be proved for every n.
 _MOST_BOUNDED = 3
+_MOST_SECONDS_FOR_ADVICE = 5.0
 
 
 def synthesize_family(
     spec: Spec, *, gates: Sequence[Gate] | None, cost: str, budget: Budget
 ) -> Report:
     """A program for a valid spec. ``gates`` overrides the spec's own gate set."""
-    return _Synthesis(gates, cost, budget).report(spec)
+    # The matrices are small: more threads only wait for each other, and for long on a busy machine.
+    with threadpool_limits(1):
+        return _Synthesis(gates, cost, budget).report(spec)
 
 
 class _Synthesis:
     def __init__(self, gates: Sequence[Gate] | None, cost: str, budget: Budget) -> None:
-        self._gates, self._cost, self._budget = gates, cost, budget
-        self._prover, self._proof_seconds = Prover(budget), 0.0
+        self._gates, self._cost, self._whole_budget = gates, cost, budget
+        for_advice = min(budget.remaining / 10, _MOST_SECONDS_FOR_ADVICE)
+        self._budget = Budget(budget.remaining - for_advice, budget.report)
+        self._prover, self._proof_seconds = Prover(self._budget), 0.0
         self._used: dict[Path, Routine] = {}
         self._search: FamilySearch | None = None
 
@@ -53,9 +60,12 @@ class _Synthesis:
         try:
             self._find(spec, (), best)
         except OutOfTime:
-            stopped = f"The time ran out after {self._budget.elapsed:.3g} s"
+            stopped = "The time ran out"
         except KeyboardInterrupt:
-            stopped = f"Interrupted after {self._budget.elapsed:.3g} s"
+            stopped, self._whole_budget = (
+                f"Interrupted after {self._budget.elapsed:.3g} s",
+                Budget(0),
+            )
         except _PartMissing as missing:
             return Report("exhausted", str(missing))
         spent = self._budget.elapsed - start
@@ -63,8 +73,9 @@ class _Synthesis:
         if best:
             return reported(best[-1][0], spec, best[-1][1], "found", details)
         lines = [f"{stopped}, with no program found." if stopped else "No program was found."]
+        for_advice = min(self._whole_budget.remaining, _MOST_SECONDS_FOR_ADVICE)
         lines += [tried(self._search)] if self._search else []
-        lines.append(advice(spec, toolbox, Budget(0) if stopped else self._budget))
+        lines.append(advice(spec, toolbox, Budget(for_advice)))
         return Report("timeout" if stopped else "exhausted", "\n".join(lines), details=details)
 
     def _find(

@@ -7,19 +7,54 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from qinduct.linear import fixed
-from qinduct.spec.expr import ONE, ZERO, Expr, Name, Operator, names, operator, substitute
+from qinduct.spec.expr import (
+    ONE,
+    ZERO,
+    Expr,
+    Name,
+    Number,
+    Operator,
+    from_linear,
+    names,
+    operator,
+    substitute,
+)
 from qinduct.spec.model import Branch, Register, Spec
 
 
 def stronger_specs(spec: Spec) -> Iterator[Spec]:
-    """Drop the assumption; or free a zeroed qubit c, and put ``v + c`` or ``v - c`` for some v.
+    """The spec without its assumption, and with a zeroed qubit freed as a carry or as a sign."""
+    freed = replace(spec, assumption=ONE)
+    if freed != spec:
+        yield freed
+    yield from _with_carry(freed)
+    yield from _with_sign(freed)
 
-    ``|0, a, b> -> |0, a, a + b>`` becomes ``|c, a, b> -> |c, a, (a + c) + b>``. A constant step
-    may depend on c too: ``|0, q> -> |0, q + 1>`` becomes ``|c, q> -> |c, (q - c) + 1>``.
+
+def _with_sign(spec: Spec) -> Iterator[Spec]:
+    """Free an end qubit of a zeroed register, and let it choose the sign between two branches.
+
+    That is what a program does whose superposition comes from one H on that qubit.
     """
-    if spec.assumption != ONE:
-        spec = replace(spec, assumption=ONE)
-        yield spec
+    for index, (register, given) in enumerate(zip(spec.registers, spec.inputs, strict=True)):
+        if len(spec.branches) != 2 or given != ZERO or not register.width.slope:
+            continue
+        own, inputs = Name(register.name), (*spec.inputs[:index], None, *spec.inputs[index + 1 :])
+        if any(own.name in names(e) for b in spec.branches for e in (*b.outputs, b.phase)):
+            continue
+        first, second = spec.branches
+        sign = operator("/", operator("!=", own, ZERO), Number(2))
+        branches = (first, replace(second, phase=operator("+", second.phase, sign)))
+        for end in (ONE, operator("**", Number(2), from_linear(register.width - 1))):
+            allowed = operator("or", operator("==", own, ZERO), operator("==", own, end))
+            yield replace(spec, inputs=inputs, branches=branches, assumption=allowed)
+
+
+def _with_carry(spec: Spec) -> Iterator[Spec]:
+    """Free a zeroed qubit c, and compute with ``v + c`` or ``v - c`` for one register v.
+
+    ``|0, a, b> -> |0, a, a + b>`` becomes ``|c, a, b> -> |c, a, (a + c) + b>``.
+    """
     for index, (flag, given) in enumerate(zip(spec.registers, spec.inputs, strict=True)):
         if flag.width != fixed(1) or given != ZERO:
             continue

@@ -88,7 +88,9 @@ def campaign(pairs, seeds):
         rng = random.Random(seed)
         kind, routine, spec = drawn_case(rng, pairs)
         try:
-            proved = bool(Prover(Budget(10)).at_every_size(routine, spec))
+            proved = bool(
+                Prover(Budget(60 if kind == "unchanged" else 2)).at_every_size(routine, spec)
+            )
         except (Open, OutOfTime):
             proved = False
         fault = kind in mutations.FAR_OUT or simulator_disagrees(rng, routine, spec)

@@ -20,7 +20,6 @@ from qinduct.spec.model import Register, Spec
 
 _SIZES_EXAMINED = 3
 _INPUTS_EXAMINED = 16
-_SECONDS_FOR_ADVICE = 6.0
 
 
 def obstacle(spec: Spec, toolbox: Toolbox) -> str | None:
@@ -78,11 +77,10 @@ def tried(search: FamilySearch) -> str:
 
 def advice(spec: Spec, toolbox: Toolbox, budget: Budget) -> str:
     """A change with which a quick search succeeds, if there is time to look; else the likeliest."""
-    quick = Budget(min(budget.remaining, _SECONDS_FOR_ADVICE))
     changes = list(_changes(spec, toolbox))
     try:
         for words, changed, gates in changes:
-            search = FamilySearch(gates, [], lambda routine: True, quick)
+            search = FamilySearch(gates, [], lambda routine: True, budget)
             if next(search.candidates(changed, EFFORTS[:1]), None):
                 return f"A candidate turns up if you {words}."
     except OutOfTime:
