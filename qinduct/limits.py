@@ -12,6 +12,7 @@ FIRST_SIZE = 1000  # K in "for n >= K".
 QUBITS = 100_000  # Of one circuit, and each coefficient of a width, wire or exponent.
 GATES = 5_000_000  # Of one unrolled circuit.
 DRAWN_GATES = 2000
+PICTURED_GATES = 500
 DRAWN_QUBITS = 128
 CUSTOM_GATE_QUBITS = 6
 CALL_DEPTH = 32  # Routines that call routines.

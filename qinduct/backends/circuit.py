@@ -1,6 +1,7 @@
 """Qiskit circuits, built directly: no emitted text is run."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -44,7 +45,9 @@ def append_all(circuit: "QuantumCircuit", operations: Iterable[Operation]) -> No
         if is_custom(gate):
             from qinduct.backends.matrices import unitary_of
 
-            circuit.append(UnitaryGate(unitary_of(gate), label=gate.name), qubits)
+            # Qiskit's drawer reads a label as LaTeX.
+            label = re.sub(r"[^\w †√+*/().,-]", "_", gate.name)
+            circuit.append(UnitaryGate(unitary_of(gate), label=label), qubits)
         elif gate.name in others:
             circuit.append(others[gate.name], qubits)
         else:

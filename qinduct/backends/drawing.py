@@ -35,7 +35,8 @@ def draw(routine: Routine, n: int | None, path: Path | None, fold: bool) -> str:
         hint = "End the name in .png, .svg or .txt."
         raise QinductError(f"Cannot draw a '{ending}' file.", Place(str(path)), hint)
     require("draw", "qiskit", *(("matplotlib", "pylatexenc") if ending in PICTURES else ()))
-    circuit = _circuit(routine, n, fold)
+    most = limits.PICTURED_GATES if ending in PICTURES else limits.DRAWN_GATES
+    circuit = _circuit(routine, n, fold, most)
     columns = shutil.get_terminal_size((120, 0)).columns if path is None else 120
     text = f"{circuit.draw('text', fold=columns)}\n"
     if path is not None:
@@ -43,7 +44,7 @@ def draw(routine: Routine, n: int | None, path: Path | None, fold: bool) -> str:
     return text
 
 
-def _circuit(routine: Routine, n: int | None, fold: bool) -> "QuantumCircuit":
+def _circuit(routine: Routine, n: int | None, fold: bool, most: int) -> "QuantumCircuit":
     check_routine(routine)
     size = checked_size(routine, n)
     width, circuit = routine.width.at(size), empty_circuit(routine, size)
@@ -53,10 +54,10 @@ def _circuit(routine: Routine, n: int | None, fold: bool) -> "QuantumCircuit":
     if fold:
         _Folder(circuit, routine, size).add(routine.body, range(width))
     else:
-        append_all(circuit, islice(unroll(routine, size), limits.DRAWN_GATES + 1))
-    if len(circuit) > limits.DRAWN_GATES:
+        append_all(circuit, islice(unroll(routine, size), most + 1))
+    if len(circuit) > most:
         hint = None if fold or routine.first is None else "Lower n, or fold the calls with --fold."
-        raise QinductError(f"A drawing holds up to {limits.DRAWN_GATES} gates.", hint=hint)
+        raise QinductError(f"This kind of drawing holds up to {most} gates.", hint=hint)
     return circuit
 
 

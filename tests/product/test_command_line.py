@@ -102,6 +102,11 @@ def test_folded_drawing_boxes_each_call():
     assert "H" in program.draw(1, fold=True)
 
 
+def test_too_large_a_picture_is_refused(tmp_path):
+    with pytest.raises(QinductError, match="up to 500 gates"):
+        parse_program(FOURIER).draw(40, path=tmp_path / "large.png")
+
+
 def test_pictures(command, adder):
     for name in ("a.png", "a.svg", "b.svg"):
         assert command("draw", adder, "-n", 2, "--fold", "-o", name)[:2] == (0, "")
