@@ -78,7 +78,7 @@ def trained(path, train):
     return guide
 
 
-def traced(target, gates=None, timeout=None, **options):
+def traced(target, gates=None, timeout=None, guides=(), **options):
     """The report, the seconds in all, and when each cost was first reached."""
     start, reached = time.process_time(), {}
 
@@ -86,7 +86,9 @@ def traced(target, gates=None, timeout=None, **options):
         for cost in re.findall(r"best cost (\d+)", line):
             reached.setdefault(int(cost), time.process_time() - start)
 
-    options = Options(gates and gate_set(gates), jobs=1, persist=bool(timeout), **options)
+    options = Options(
+        gates and gate_set(gates), guides=guides, jobs=1, persist=bool(timeout), **options
+    )
     report = synthesize_within(target, options, CpuBudget(timeout, note))
     note(f"best cost {report.details.get('cost')}")
     return report, time.process_time() - start, reached

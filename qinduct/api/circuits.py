@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from qinduct.api.learning import fitting_guide, shipped_guides
 from qinduct.api.program import Program
 from qinduct.api.recheck import measured
 from qinduct.api.report import Report
@@ -120,11 +121,9 @@ def _guides(
         composites += parts_of(spec, replace(options, gates=gates), rules.resources.budget)
     if composites:
         guides.append(Composites(composites, gates.probabilities))
-    if options.guides:
-        from qinduct.api.learning import fitting_guide
-
-        guides += [fitting_guide(guide, task, rules) for guide in options.guides]
-    return guides
+    if options.guides is None:
+        return [*guides, *shipped_guides(task, rules)]
+    return [*guides, *(fitting_guide(guide, task, rules) for guide in options.guides)]
 
 
 def _numerically(

@@ -141,6 +141,14 @@ def learn_library(
     return grow_library(Path(path), course, rounds, Resources(Budget(timeout, progress), jobs=jobs))
 
 
+def shipped_guides(task: "Task", rules: "Rules") -> list["Model"]:
+    """The policy for cx, cv and cvdg on 4 qubits, where it was measured to win."""
+    gates = {GATES[name].matrix for name in ("cx", "cv", "cvdg")}
+    if task.qubits != 4 or {gate.matrix for gate in rules.gates} != gates or task.truth_table:
+        return []
+    return [load_guide(Path(__file__).parents[1] / "learn" / "ncv_policy.json")._model]
+
+
 def fitting_guide(guide: Any, task: "Task", rules: "Rules") -> "Model":
     """The guide's model, if it fits the task or one of its tensor factors."""
     from qinduct.search.circuit.attempt import Attempt

@@ -35,7 +35,7 @@ class Options:
     ancillas: int = 0
     big_endian: bool = False
     exact_phase: bool = False
-    guides: Sequence[Any] = ()
+    guides: Sequence[Any] | None = None
     memory: float | None = None
     jobs: int | None = None
     seed: int = 0
@@ -65,15 +65,15 @@ def synthesize(
     Operator, Statevector or QuantumCircuit. Qubit 0 is the least significant bit, unless
     ``big_endian``. A spec is met exactly; the others up to a global phase, unless ``exact_phase``.
 
-    ``guide`` is a selector or a policy, its path, or a list of those. ``memory`` is in GB (4 by
-    default). Without a ``timeout`` the search for a circuit stops when it ceases to gain, and any
-    search after 60 seconds.
+    ``guide`` is a selector or a policy, its path, or a list of those; an empty list turns off the
+    policy that ships. ``memory`` is in GB (4 by default). Without a ``timeout`` the search for a
+    circuit stops when it ceases to gain, and any search after 60 seconds.
 
     >>> synthesize([[0, 1], [1, 0]], gates="h, z").message
     '3 gates, minimal among all circuits over these gates.'
     """
     check_numbers(timeout=timeout, memory=memory, ancillas=ancillas, jobs=jobs, seed=seed)
-    guides = guide if isinstance(guide, list | tuple) else [guide] * (guide is not None)
+    guides = guide if isinstance(guide, list | tuple | None) else [guide]
     chosen = None if gates is None else gate_set(gates)
     persist = timeout is not None
     options = Options(

@@ -49,11 +49,9 @@ def add_parser(commands: Commands) -> None:
     add("--exact-phase", action="store_true", help="meet the global phase with gates too")
     add(
         "--guide",
-        type=Path,
         action="append",
-        default=[],
         metavar="FILE",
-        help="a selector or a policy from qinduct learn",
+        help="a selector or a policy from qinduct learn; none turns off the one that ships",
     )
     add("--memory", type=positive_number, metavar="GB", help="the most to use (default: 4)")
     parser.set_defaults(run=run)
@@ -79,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
         args.ancillas,
         args.big_endian,
         args.exact_phase,
-        args.guide,
+        args.guide and [name for name in args.guide if name != "none"],
         args.memory,
         args.jobs,
         args.seed,

@@ -53,7 +53,11 @@ def _without_brackets(lines: _Lines) -> tuple[complex, _Lines]:
     start = nested.start() if nested else text.rfind("[", 0, max(stop, 0))
     if start < 0 or stop < start or not re.search(r"\d.*[\s,].*\d", text[start:stop][:4000], re.S):
         if len(lines) == 1:
-            lines = [(row, lines[0][1]) for row in lines[0][0].split(";") if row.strip()]
+            lines = [
+                (row, lines[0][1])
+                for row in lines[0][0].split(";", limits.TARGET_LINES)
+                if row.strip()
+            ]
         return _matlab_blocks(lines)
     rows, line, position = [], text.count("\n", 0, start), start
     pattern = r"\[([^][]*)\]" if nested else r"((?:\.\.\.[ \t]*\n|[^;\n])+)"

@@ -8,7 +8,7 @@ import numpy as np
 from qinduct.errors import Place, QinductError
 from qinduct.formats.grids import content_lines
 from qinduct.formats.numbers import evaluated, plain
-from qinduct.formats.target import Target, check_qubits, from_pairs
+from qinduct.formats.target import Target, check_pair_count, check_qubits, from_pairs
 from qinduct.search.circuit.task import Array
 
 KET = re.compile(r"\|([-+01][-+01, ]{0,80})>")
@@ -50,6 +50,7 @@ def parse_pairs(text: str, file: str) -> Target:
     lines = content_lines(text, file)
     while len(lines) > 1 and not re.search(r"\|.*>|[01]\s*->", lines[0][0][:2000]):
         del lines[0]
+    check_pair_count(len(lines), Place(file))
     pairs, places = [], list[Place | None]()
     for line, place in lines:
         # A ket is hidden first, since |-> holds an arrow.

@@ -69,6 +69,11 @@ def check_qubits(qubits: int, place: Place | None) -> None:
         )
 
 
+def check_pair_count(count: int, place: Place | None) -> None:
+    if count > limits.PAIRS:
+        raise QinductError(f"There are more than {limits.PAIRS} pairs of states.", place)
+
+
 def nearest_isometry(matrix: Array) -> Array:
     left, _, right = np.linalg.svd(matrix, full_matrices=False)
     nearest: Array = left @ right
@@ -122,8 +127,7 @@ def from_matrix(matrix: Array, place: Place | None = None) -> Target:
 def from_pairs(pairs: list[tuple[Array, Array]], places: list[Place | None]) -> Target:
     """Input and output states, which one unitary must relate."""
     size = len(pairs[0][0])
-    if len(pairs) > 2 * 2**limits.TARGET_QUBITS:
-        raise QinductError(f"There are more than {2 * 2**limits.TARGET_QUBITS} pairs.", places[0])
+    check_pair_count(len(pairs), places[0])
     for number, (pair, place) in enumerate(zip(pairs, places, strict=True), 1):
         for side, state in zip(("input", "output"), pair, strict=True):
             what = f"The {side} state" + f" of pair {number}" * (len(pairs) > 1)

@@ -14,7 +14,7 @@ from qinduct.formats.json_values import json_matrix, json_vector, parse_json
 from qinduct.formats.matrix_text import parse_matrix
 from qinduct.formats.numbers import plain
 from qinduct.formats.states import KET, parse_pairs, parse_state
-from qinduct.formats.target import Target, check_qubits, from_matrix, from_pairs
+from qinduct.formats.target import Target, check_pair_count, check_qubits, from_matrix, from_pairs
 from qinduct.formats.truth_tables import parse_pla, parse_table
 from qinduct.search.circuit.task import Array
 from qinduct.spec.evaluate import allowed_inputs, wanted_state
@@ -164,8 +164,9 @@ def _from_json(value: Any, place: Place) -> Target:
             return from_matrix(json_matrix(value.popitem()[1], place), place)
         case _:
             return from_matrix(json_matrix(value, place), place)
-    pairs = []
-    for pair in listed if isinstance(listed, list) and listed else [None]:
+    pairs, listed = [], listed if isinstance(listed, list) and listed else [None]
+    check_pair_count(len(listed), place)
+    for pair in listed:
         match pair:
             case [one, other] | {"input": one, "output": other} | {"in": one, "out": other}:
                 pairs.append((state(one), state(other)))

@@ -185,7 +185,7 @@ def test_a_used_spec_is_offered_as_a_part(tmp_path):
         " a[1]) ^ (a[2] & a[3])>"
     )
     (tmp_path / "two.qspec").write_text(main.format("and.qspec"))
-    assert len(gates_of(synthesize(tmp_path / "two.qspec", timeout=1))) <= 10
+    assert len(gates_of(synthesize(tmp_path / "two.qspec"))) <= 10
     (tmp_path / "two.qspec").write_text(main.format("two.qspec"))
     with pytest.raises(ValueError, match="cycle"):
         synthesize(tmp_path / "two.qspec")

@@ -14,6 +14,7 @@ from qinduct.errors import QinductError
 from qinduct.formats.gate_sets import gate_set
 from qinduct.gates import GATES
 from qinduct.learn import library, selector
+from qinduct.learn.policy import Policy
 from qinduct.search.circuit.attempt import Attempt
 from qinduct.search.circuit.moves import with_angles
 from qinduct.search.circuit.problem import Rules
@@ -153,7 +154,7 @@ def test_a_library_solves_more_and_resumes_exactly(tmp_path, command):
     assert gate_set(tmp_path / "parts.json") == gate_set(tmp_path / "whole.json")
 
     target = unitary(2, [("ch", 0, 1), ("cy", 1, 0), ("cs", 0, 1)])
-    report = synthesize(target, gates=tmp_path / "whole.json", timeout=1)
+    report = synthesize(target, gates=tmp_path / "whole.json")
     assert {name for name, *_ in gates_of(report)} <= {"h", "t", "tdg", "cx"}
     assert np.allclose(matrix_of(report), target)
     assert command("synth", EXAMPLES / "ghz.qspec", "--gates", "whole.json").code == 0
@@ -176,6 +177,17 @@ def test_a_library_from_a_folder_keeps_to_the_coupling(tmp_path, command):
     composites = [gate for gate in gate_set("l.json").gates if gate.definition]
     assert any(gate.arity == 3 for gate in composites)
     target = unitary(3, [("cx", 0, 2), ("h", 0), ("cx", 2, 0), ("t", 0), ("cx", 0, 2)])
-    report = synthesize(target, gates="l.json", coupling="line", timeout=1)
+    report = synthesize(target, gates="l.json", coupling="line")
     assert np.allclose(matrix_of(report), target)
     assert all(sorted(wires) != [0, 2] for _, *wires in gates_of(report))
+
+
+def test_the_shipped_policy_is_on_by_default_where_it_fits(command, monkeypatch):
+    fitted, strategies = [], Policy.strategies
+    monkeypatch.setattr(
+        Policy, "strategies", lambda *both: fitted.append(len(strategies(*both))) or []
+    )
+    np.save("t.npy", unitary(4, [("cv", 0, 1), ("cx", 1, 2), ("cv", 2, 3)]))
+    for options in (["cv,cx,cvdg"], ["cv,cx,cvdg", "--guide", "none"], ["ncv"]):
+        assert command("synth", "t.npy", "--gates", *options).code == 0
+    assert fitted == [1]

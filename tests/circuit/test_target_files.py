@@ -5,12 +5,14 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+from backends.sdk_runs import matrices
 from circuit.oracle import CX, TOFFOLI, H, X, gates_of, matrix_of, random_gates, unitary
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator, Statevector
 
+from qinduct.api.program import parse_program
 from qinduct.api.synthesis import synthesize
 from qinduct.errors import QinductError
 from qinduct.formats.gate_sets import gate_set
@@ -198,20 +200,16 @@ def test_gates_by_name_alias_and_preset():
     assert names == ["h", "x", "y", "z", "s", "sdg", "cx", "t", "tdg", "ccx"]
 
 
-@pytest.mark.parametrize("language", ["isqir", "qiskit", "qsharp", "braket", "qasm"])
-def test_a_users_gates_reach_every_backend(language, saved, command):
+@pytest.mark.parametrize("sdk", ["qiskit", "qsharp", "braket", "qasm"])
+def test_a_users_rounded_gates_reach_every_backend(sdk, saved):
     turn = [[0.9553, -0.2955], [0.2955, 0.9553]]
-    gates = saved(
-        json.dumps({"for(π)": turn, "CNOT": {"matrix": CX.real.tolist(), "weight": 2.5}}), "g.json"
-    )
-    target = saved(
-        npy(CX @ np.kron(np.eye(2), [[np.cos(0.6), -np.sin(0.6)], [np.sin(0.6), np.cos(0.6)]]))
-    )
-    outcome = command("synth", target, "--gates", gates, "--to", language, "--json")
-    report = json.loads(outcome.out)
-    assert [gate["name"] for gate in report["gates"]] == ["for(π)", "for(π)", "CNOT"]
-    assert (outcome.code, report["cost"]) == (0, 4.5)
-    assert report["program"]
+    gates = {"for(π)": turn, "CNOT": {"matrix": CX.real.tolist(), "weight": 2.5}}
+    target = 1j * CX @ np.kron(np.eye(2), [[np.cos(0.6), -np.sin(0.6)], [np.sin(0.6), np.cos(0.6)]])
+    report = synthesize(target, gates=saved(json.dumps(gates, ensure_ascii=False), "g.json"))
+    assert gates_of(report) == [("for(π)", 0), ("for(π)", 0), ("CNOT", 0, 1)]
+    assert report.details["cost"] == 4.5
+    assert parse_program(report.program.emit()).routine.body == report.program.routine.body
+    assert np.allclose(*matrices(report.program, sdk, [None]), target, atol=1e-4)
 
 
 @pytest.mark.parametrize(
