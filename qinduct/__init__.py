@@ -1,7 +1,7 @@
 """qinduct synthesises quantum programs, and proves them for every size.
 
-The names in ``__all__`` and ``ResynthesisPass`` are the whole public interface. Nothing heavy is
-imported until it is used.
+The names in ``__all__``, ``ResynthesisPass`` and ``__version__`` are the whole public interface.
+Nothing heavy is imported until it is used.
 """
 
 from typing import TYPE_CHECKING
@@ -41,7 +41,11 @@ if TYPE_CHECKING:
     from qinduct.api.transpiler import ResynthesisPass as ResynthesisPass
 else:
 
-    def __getattr__(name: str) -> type:
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            from importlib.metadata import version  # Too slow to import for every command.
+
+            return version("qinduct")
         # The pass derives from a class of Qiskit's, so it cannot exist before Qiskit is imported.
         if name != "ResynthesisPass":
             raise AttributeError(f"module 'qinduct' has no attribute '{name}'")

@@ -146,6 +146,9 @@ class _Synthesis:
             )
         if len(users) >= limits.USE_DEPTH:
             raise QinductError(f"'use' nests more than {limits.USE_DEPTH} deep.", place)
+        if not path.exists():
+            hint = "A path after 'use' is relative to the file that holds it."
+            raise QinductError(f"It uses {path}, which does not exist.", place, hint)
         if resolved not in self._used:
             is_program = path.suffix.lower() == ".isqir"
             self._used[resolved] = (

@@ -69,6 +69,10 @@ class Variables:
         letters = "".join(c for c in role if c.isascii() and (c.isalnum() or c == "_"))
         return atom(Kind.WORD if is_word else Kind.BIT, name=f"{letters}_{next(self._count)}")
 
+    def named(self, role: str, truth: Poly) -> Poly:
+        """The same truth value, as an atom that nothing but the solver looks into."""
+        return atom(Kind.NAMED, truth, name=f"{role}_{next(self._count)}")
+
 
 def after_step(
     path: Path, step: Step, slots: Sequence[int], angle: Poly, variables: Variables

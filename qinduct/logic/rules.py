@@ -17,6 +17,7 @@ from qinduct.smt.digits import two_to
 from qinduct.smt.encode import size_value
 from qinduct.smt.polynomial import ZERO, Poly, Unsupported
 from qinduct.smt.script import script
+from qinduct.spec.expr import ONE
 from qinduct.spec.model import Spec
 
 _MOST_PATHS = 64
@@ -125,8 +126,11 @@ class _Walk:
         paths = [simplified(path) for path in self.paths]
         allowed = (1 - all_of(p.support, 1 - callee.allows(callee.read(p))) for p in paths)
         name = f"{routine.name}({call.size})"
-        needed = [self.require(self._premise, all_of(*allowed), f"{name} gets an allowed input")]
-        if inverse:
+        needed, is_partial = [], contract.assumption != ONE or set(contract.inputs) != {None}
+        if is_partial:
+            words = f"{name} gets an allowed input"
+            needed.append(self.require(self._premise, all_of(*allowed), words))
+        if is_partial and inverse:
             premise, claim = callee.keeps_hypothesis()
             in_range = at_least_zero(size_value(size) - first)
             words = f"{name} gives only outputs that it allows as inputs"

@@ -27,11 +27,13 @@ from qinduct.smt.substitute import Substitution, expanded, multilinear
 from qinduct.smt.words import on_words, reverse_word
 
 _MOST_BITS = 6
-_MOST_TERMS = 48
+_MOST_TERMS = 64
 _HALF, _EIGHTH = Fraction(1, 2), Fraction(1, 8)
 
 # A term δ(support) e^(2πi·phase), and the rational weight that it has in a sum.
 _Terms = dict[tuple[Poly, Poly], Fraction]
+# The side, the weight, whether √2 multiplies it, and a path with nothing left to sum over.
+_Summand = tuple[str, Fraction, bool, Path]
 
 
 def simplified(path: Path) -> Path:
@@ -52,19 +54,18 @@ def same_state(
         at_output = tuple(Equation(have, want, piece.is_run) for have, want, piece in pairs)
         return simplified(replace(path, state=(), equations=path.equations + at_output))
 
-    signed = [(1, amplitude(path)) for path in left] + [(-1, amplitude(path)) for path in right]
+    sides = [("program", amplitude(p)) for p in left] + [("spec", amplitude(p)) for p in right]
     # A sum over words is never carried out: the two sides must agree for each value of the word.
-    most = max((len(_words(path)) for _, path in signed), default=0)
+    most = max((len(_words(path)) for _, path in sides), default=0)
     shared = [variables.new("shared", is_word=True) for _ in range(most)]
     # Terms with different irrational parts must cancel separately, as far as we can tell.
-    groups: dict[tuple[int, int], list[tuple[Fraction, bool, Path]]] = defaultdict(list)
-    for sign, path in signed:
+    groups: dict[tuple[int, int], list[_Summand]] = defaultdict(list)
+    for side, path in sides:
         [((power, _), number)] = path.norm.terms.items()
         rational, root_two, other_root = inverse_root(Fraction(number))
-        groups[power, other_root] += (
-            (sign * rational, root_two, term) for term in _terms(path, shared)
-        )
-    return all_of(*(_vanishes(_weighted(group)) for group in groups.values()))
+        weight = -rational if side == "spec" else rational
+        groups[power, other_root] += ((side, weight, root_two, t) for t in _terms(path, shared))
+    return all_of(*(_vanishes(_weighted(group, variables)) for group in groups.values()))
 
 
 def inverse_root(norm: Fraction) -> tuple[Fraction, bool, int]:
@@ -176,19 +177,24 @@ def _terms(path: Path, shared: Sequence[Poly]) -> Iterator[Path]:
         yield path.mapped(Substitution(dict(zip(bits + words, [*values, *shared], strict=False))))
 
 
-def _weighted(group: Sequence[tuple[Fraction, bool, Path]]) -> _Terms:
+def _weighted(group: Sequence[_Summand], variables: Variables) -> _Terms:
     """The terms with rational weights, up to a common factor. √2 is e^(2πi/8) + e^(-2πi/8)."""
-    mixed = len({root_two for _, root_two, _ in group}) > 1
-    terms: _Terms = defaultdict(Fraction)
-    for weight, root_two, path in group:
+    mixed = len({root_two for _, _, root_two, _ in group}) > 1
+    terms: dict[tuple[str, Poly, Poly], Fraction] = defaultdict(Fraction)
+    for side, weight, root_two, path in group:
         if (support := path.support) == ZERO:
             continue
         for shift in (_EIGHTH, -_EIGHTH) if mixed and root_two else (0,):
             phase = expanded(path.phase) + shift
             phase = Poly((m, f % 1 if m[0] >= 0 else f) for m, f in phase.terms.items())
             negated = phase.terms.get((0, ()), 0) >= _HALF
-            terms[support, phase - _HALF * negated] += -weight if negated else weight
-    return {term: weight for term, weight in terms.items() if weight}
+            terms[side, support, phase - _HALF * negated] += -weight if negated else weight
+    # Names keep the sides from cancelling here: that is for the solver, and for whoever rechecks.
+    return {
+        (variables.named(f"{side}_term", support), phase): weight
+        for (side, support, phase), weight in terms.items()
+        if weight
+    }
 
 
 def _vanishes(terms: _Terms) -> Poly:

@@ -30,6 +30,7 @@ class Kind(Enum):
     IS_ZERO = auto()  # 1 if a == 0, else 0.
     ALL = auto()  # The product of bits.
     XOR = auto()  # The sum of bits, modulo 2.
+    NAMED = auto()  # The bit a, under a name of its own.
     ODD = auto()  # a % 2.
     FLOOR = auto()  # max(0, a // b), where b is P or a positive number.
     REMAINDER = auto()  # a % b, likewise.
@@ -39,7 +40,7 @@ class Kind(Enum):
     POPCOUNT = auto()  # The number of ones in a word.
 
 
-_BIT_KINDS = {Kind.BIT, Kind.AT_LEAST_ZERO, Kind.IS_ZERO, Kind.ALL, Kind.XOR, Kind.ODD}
+_BIT_KINDS = {Kind.BIT, Kind.AT_LEAST_ZERO, Kind.IS_ZERO, Kind.ALL, Kind.XOR, Kind.NAMED, Kind.ODD}
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ import re
 
 from qinduct.smt.bits import cleared, parts_of, truth
 from qinduct.smt.lemmas import FUNCTIONS, LEMMAS
-from qinduct.smt.polynomial import Atom, Kind, M, P, Poly, alone
+from qinduct.smt.polynomial import ONE, Atom, Kind, M, P, Poly, alone
 from qinduct.smt.substitute import definition
 
 
@@ -14,6 +14,8 @@ def script(premise: Poly, claim: Poly, title: str) -> str:
     goal = [f"(assert {writer.formula(premise)})", f"(assert (not {writer.formula(claim)}))"]
     body = "\n".join([*writer.lines, *goal, "(check-sat)", ""])
     head = [f"; {' '.join(title.split())}", "; The claim holds if this is unsat."]
+    if claim == ONE:
+        head.append("; The encoding has already simplified the claim to true.")
     head.append("(set-logic ALL)")
     if re.search(r"[( ][mP][) ]", body):
         head += ["(declare-const m Int)", "(declare-const P Int)"]
@@ -71,7 +73,7 @@ class _Writer:
             self.lines.append(f"(declare-const {name} {sort})")
         else:
             meaning = self._meaning(one)
-            name = f"t{len(self._names)}"
+            name = one.name or f"t{len(self._names)}"
             self.lines.append(f"(define-fun {name} () {sort} {meaning})")
         self._names[one] = name
         if not one.is_bit:
@@ -80,8 +82,8 @@ class _Writer:
         return name
 
     def _meaning(self, one: Atom) -> str:
-        if one.kind in (Kind.ALL, Kind.XOR):
-            symbol = "and" if one.kind is Kind.ALL else "xor"
+        if one.kind in (Kind.ALL, Kind.XOR, Kind.NAMED):
+            symbol = "xor" if one.kind is Kind.XOR else "and"
             return _joined(symbol, [self.formula(operand) for operand in one.operands])
         if one.kind is Kind.REMAINDER and one.operands[1] != P:
             return f"(mod {' '.join(map(self._number, one.operands))})"
