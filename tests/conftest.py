@@ -10,10 +10,15 @@ from hypothesis import HealthCheck, settings
 
 from qinduct.cli.main import main
 
+ROOT = Path(__file__).parent.parent
+
+# Threads of the matrix library would fight over the cores with pytest's workers.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ.setdefault("QINDUCT_CACHE", str(ROOT / ".pytest_cache" / "qinduct"))
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"
 os.environ["MPLBACKEND"] = "Agg"
 # Commands that tests start run this checkout's code too, and so share its compiled kernels.
-os.environ["PYTHONPATH"] = str(Path(__file__).parent.parent)
+os.environ["PYTHONPATH"] = str(ROOT)
 os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
 
 settings.register_profile(

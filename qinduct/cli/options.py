@@ -7,14 +7,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from qinduct.api.synthesis import COSTS
 from qinduct.backends.targets import TARGETS, target_named
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[Any]
 else:
     Commands = argparse._SubParsersAction
-
-COSTS = ("gates", "arity", "cx", "t", "depth")
 
 
 def whole_number(least: int, most: int = 2**32 - 1) -> Callable[[str], int]:
