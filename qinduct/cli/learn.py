@@ -2,11 +2,12 @@
 
 import argparse
 import os
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from qinduct.api import learning
 from qinduct.api.report import Report
-from qinduct.budget import Budget
 from qinduct.cli import learn_seeds
 from qinduct.cli.options import Commands, add_command, add_options, whole_number
 from qinduct.cli.output import budget_from, deliver
@@ -107,37 +108,19 @@ def _add_training_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _run_selector(args: argparse.Namespace) -> int:
-    budget = budget_from(args)
-    guide = learning.learn_selector(
-        args.gates,
-        args.qubits,
-        cost=args.cost,
-        coupling=args.coupling,
-        examples=args.examples,
-        timeout=args.timeout,
-        seed=args.seed,
-        progress=budget.report,
-    )
-    return _saved(guide, "On unseen targets it is right about {:.1%} of the gates.", args, budget)
+    train = partial(learning.learn_selector, cost=args.cost)
+    return _train(train, "On unseen targets it is right about {:.1%} of the gates.", args)
 
 
 def _run_policy(args: argparse.Namespace) -> int:
+    score = "On unseen circuits its first choice is right {:.1%} of the time."
+    return _train(learning.learn_policy, score, args)
+
+
+def _train(train: Callable[..., learning.Guide], score: str, args: argparse.Namespace) -> int:
     budget = budget_from(args)
-    guide = learning.learn_policy(
-        args.gates,
-        args.qubits,
-        coupling=args.coupling,
-        examples=args.examples,
-        timeout=args.timeout,
-        seed=args.seed,
-        progress=budget.report,
-    )
-    return _saved(
-        guide, "On unseen circuits its first choice is right {:.1%} of the time.", args, budget
-    )
-
-
-def _saved(guide: learning.Guide, score: str, args: argparse.Namespace, budget: Budget) -> int:
+    options = {name: getattr(args, name) for name in ("coupling", "examples", "timeout", "seed")}
+    guide = train(args.gates, args.qubits, progress=budget.report, **options)
     guide.save(args.output)
     message = f"Trained in {budget.elapsed:.0f} s. {score.format(guide.accuracy)}"
     return deliver(Report("found", message, details={"accuracy": guide.accuracy}), args)

@@ -60,8 +60,8 @@ def gate_set(gates: Gates) -> GateSet:
 def weight_of(value: Any, name: str, place: Place | None) -> Fraction:
     try:
         if not isinstance(value, bool) and 0 <= float(value) <= 10**6:
-            return Fraction(float(value)).limit_denominator(10**6)
-    except (TypeError, ValueError):
+            return Fraction(round(float(value) * 10**6), 10**6)
+    except (TypeError, ValueError, OverflowError):
         pass
     raise QinductError(f"The weight of '{name}' must be a number from 0 to 1000000.", place)
 

@@ -48,12 +48,7 @@ def fit(batches: Iterable[tuple[Array, Array, float]], seed: int) -> Network:
             centre, scale = features.mean(axis=0), features.std(axis=0) + np.float32(0.05)
         # Larger steps and a running mean of the weights calm the end, as a falling rate would.
         model.batch_size = min(len(features), 256 if done < 0.3 else 1024)
-        # One label is given twice over, or it would be read as two classes.
-        model.partial_fit(
-            (features - centre) / scale,
-            labels if outputs > 1 else labels[:, [0, 0]],
-            classes=np.arange(max(outputs, 2)),
-        )
+        model.partial_fit((features - centre) / scale, labels, classes=np.arange(outputs))
         layers = [np.vstack(pair) for pair in zip(model.coefs_, model.intercepts_, strict=True)]
         mean = (
             [0.8 * old + 0.2 * new for old, new in zip(mean, layers, strict=True)]
@@ -62,5 +57,4 @@ def fit(batches: Iterable[tuple[Array, Array, float]], seed: int) -> Network:
         )
     mean[0][:-1] /= scale[:, None]
     mean[0][-1] -= centre @ mean[0][:-1]
-    mean[-1] = mean[-1][:, :outputs]
     return Network(tuple(layer.astype(np.float16).astype(np.float32) for layer in mean))

@@ -114,3 +114,8 @@ def test_a_sparse_state_on_many_qubits():
     ghz[0, [0, -1]] = 0.5**0.5
     attempt = Attempt(Task(np.eye(1, 128), ghz), attempt_at(np.eye(2), "h x cx").rules)
     assert len(first_circuit(attempt, heuristics.sparsity_beams(attempt))) == 7
+
+
+def test_weights_of_any_scale():
+    report = synthesize(TOFFOLI, gates="h:0.123457,s:0.3,sdg:0.3,t:3.33333,tdg:3.33333,cx:7.77")
+    assert report.details["cost"] <= 2 * 0.123457 + 7 * 3.33333 + 6 * 7.77 + 1e-9

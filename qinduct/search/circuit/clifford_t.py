@@ -28,6 +28,7 @@ class CliffordT:
         self._qubits, self._size = task.qubits, 4**task.qubits
         self._start = paulis.observed(task)[1].astype(np.float32)
         self._cliffords = [i for i, move in enumerate(moves) if paulis.is_clifford(move.matrix)]
+        self._weights = moves.weights[self._cliffords]
         # The move that is R(P), for each signed string P; -1 where there is none.
         self._t_gates = np.full(2 * self._size, -1)
         for index, move in enumerate(moves):
@@ -76,7 +77,7 @@ class CliffordT:
         count = starts.shape[1] - 2 * self._qubits
         to_t = self._distances(self._t_gates >= 0)
         to_t[0] = 0
-        factors, weights = multipliers(starts.shape[1]), self._moves.weights[self._cliffords]
+        factors, weights = multipliers(starts.shape[1]), self._weights
         rows, seen = starts.copy(), np.zeros(0, dtype=np.uint64)
         self._peel_t_gates(rows)
         history = np.arange(len(starts))[:, None]
@@ -133,8 +134,8 @@ class CliffordT:
 
     def _distances(self, goals: Array) -> Array:
         """The least weight of Clifford moves that takes each signed string, but ±I, to a goal."""
-        distance = np.where(goals, 0, _FAR * self._moves.weights.max())
-        weights = self._moves.weights[self._cliffords, None]
+        distance = np.where(goals, 0, _FAR)
+        weights = self._weights[:, None]
         while (distance > (nearer := (distance[self._tables] + weights).min(axis=0))).any():
             distance = np.minimum(distance, nearer)
         distance[[0, self._size]] = 0

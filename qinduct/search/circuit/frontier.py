@@ -16,6 +16,8 @@ from qinduct.search.circuit.task import Array
 _WORTH_STORING = 500_000
 _SORT_SECONDS = 60e-9
 _BYTES_TO_SORT = 48
+_LAYER_SECONDS = 1e-4
+_MOST_LAYERS = 64
 
 
 @dataclass(eq=False)
@@ -84,7 +86,8 @@ class Frontier:
         return rows * (self._state_bytes * 5 // 4 + 16)
 
     def seconds_to_expand(self, low: float, high: float) -> float:
-        return self.count(low, high) * self.space.seconds + self.bytes_to_expand(low, high) * 1e-9
+        work = self.count(low, high) * self.space.seconds + self.bytes_to_expand(low, high) * 1e-9
+        return work + len(self.layers) * _LAYER_SECONDS
 
     @property
     def growth_seconds(self) -> float:
@@ -114,7 +117,7 @@ class Frontier:
     def grow_to(self, children: int) -> "Frontier":
         """Grow for as long as a layer takes at most this many children to make."""
         while self.can_grow and self.count(self.next_weight, self.next_weight) <= children:
-            if len(self) > children or self.reached > 64 * self._steps[-1]:
+            if len(self) > children or len(self.layers) > _MOST_LAYERS:
                 break
             self.grow()
         return self

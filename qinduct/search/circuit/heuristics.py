@@ -8,6 +8,7 @@ from qinduct.search.circuit.beam import beam
 from qinduct.search.circuit.bits import Bits
 from qinduct.search.circuit.clifford_t import CliffordT
 from qinduct.search.circuit.meeting import Meeting
+from qinduct.search.circuit.moves import Move
 from qinduct.search.circuit.problem import Step, Strategy
 from qinduct.search.circuit.rankers import PauliSpread, Ranker, ReedMuller, Sparsity
 from qinduct.search.circuit.space import superposition
@@ -15,6 +16,10 @@ from qinduct.search.circuit.task import Array
 from qinduct.search.circuit.windows import Windows
 
 _TYPICAL_LENGTH = 15
+
+
+def _length(move: Move) -> int:
+    return len(move.operations)
 
 
 def widening_beams(attempt: Attempt, meeting: Meeting, start: Array, ranker: Ranker) -> Strategy:
@@ -65,7 +70,7 @@ def by_rotations(attempt: Attempt) -> Strategy:
         for move in attempt.moves
         if len(move.qubits) == 1
     ]
-    moves = attempt.moves_among([*attempt.moves, *twice])
+    moves = attempt.moves_among([*attempt.moves, *twice], _length)
     rotations, width = CliffordT(attempt.task, moves, attempt.rules.resources.budget), 16
     if not rotations.possible:
         return
@@ -80,7 +85,13 @@ def by_rotations(attempt: Attempt) -> Strategy:
 
 def shortening(attempt: Attempt) -> Strategy:
     """Rewrite the windows of each new draft, and otherwise those of the best circuit."""
-    windows, rounds = Windows(attempt.moves, attempt.weight, attempt.rules.resources), 0
+    # By very uneven weights, a table would hold nothing but long runs of the light gates.
+    moves = (
+        attempt.moves
+        if attempt.moves.weights.max() <= 3
+        else attempt.moves_among(attempt.moves, _length)
+    )
+    windows, rounds = Windows(moves, attempt.weight, attempt.rules.resources), 0
     while True:
         size = min(20_000 * 2 ** (rounds // 4), 2_000_000) * 8 // max(2**attempt.task.qubits, 8)
         drafts = [*attempt.drafts] or [attempt.best or []]

@@ -32,7 +32,7 @@ class Meeting:
     @property
     def sweep_seconds(self) -> float:
         small = self._sides[0]
-        return 1e-3 + small.seconds_to_expand(small.next_weight, math.inf)
+        return 5e-4 + small.seconds_to_expand(small.next_weight, math.inf)
 
     @property
     def can_sweep(self) -> bool:
@@ -44,7 +44,8 @@ class Meeting:
         side = self.growing
         top = max(side.layers)
         earlier = max((w for w in side.layers if w <= top - side.space.moves.weights[0]), default=0)
-        if top == 0 or bound == math.inf:
+        # Uneven weights make many thin layers, whose growth foretells nothing.
+        if top == 0 or bound == math.inf or len(side.layers) > 64:
             return math.inf
         ratio = len(side.layers[top].keys) / len(side.layers[earlier].keys)
         # The two sides take turns, so each grows by half of the gap.

@@ -26,7 +26,10 @@ def rotations_of(images: Array, width: int, budget: Budget) -> tuple[list[int], 
     while words.shape[1] < min(stop, _MOST_ROTATIONS):
         if is_single_strings(views[0]):
             return words[0].tolist(), views[0]
-        sums = np.array([budget.check() or _sums_after_rotations(view) for view in views])  # type: ignore[func-returns-value]
+        sums = np.empty((len(views), size, len(images)))
+        for row, view in enumerate(views):
+            budget.check()
+            sums[row] = _sums_after_rotations(view)
         scores = np.log(sums).sum(axis=2)
         # R(I) is nothing, and a rotation twice over is a Clifford.
         scores[:, 0] = scores[np.arange(len(views))[:, None], words[:, -1:]] = np.inf
