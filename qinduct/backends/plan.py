@@ -67,16 +67,6 @@ class Plan:
     steps: list[Step]
     procedures: list[Procedure]
 
-    @property
-    def every_step(self) -> list[Step]:
-        blocks = [self.steps]
-        for body in (procedure.body for procedure in self.procedures):
-            if isinstance(body, Recursion):
-                blocks += [*body.bases.values(), body.left, [body.call], body.right]
-            else:
-                blocks.append(body)
-        return [step for block in blocks for step in block]
-
 
 class Planner:
     """``spell`` turns a routine's name into a procedure's, and ``names`` keeps those apart.
