@@ -168,7 +168,7 @@ class Prover:
     ) -> Derivation:
         self._budget.check()
         try:
-            triple = derive(statement, spec, frame, start, known, subject)
+            triple = derive(statement, spec, frame, start, known, subject, self._budget)
         except Unsupported as reason:
             raise Open(f"{subject}: {reason}") from None
         except (CutsRun, RecursionError):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
+from qinduct.budget import Budget
 from qinduct.errors import counted
 from qinduct.isqir.syntax import Apply, Call, Const, Fix, Relabel, Routine, Seq, Statement
 from qinduct.linear import Linear, fixed
@@ -39,16 +40,24 @@ class Triple:
 
 
 def derive(
-    statement: Statement, spec: Spec, frame: Frame, start: int, known: Known, subject: str
+    statement: Statement,
+    spec: Spec,
+    frame: Frame,
+    start: int,
+    known: Known,
+    subject: str,
+    budget: Budget,
 ) -> Triple:
     """Derive that ``statement`` meets ``spec`` at each of the frame's sizes from ``start`` on."""
     variables, size, wires = Variables(), frame.size, frame.wires
     goal = Placed(spec, size, wires, variables)
     inputs = goal.any_input("in")
     premise = all_of(at_least_zero(size_value(size) - start), goal.allows(inputs))
-    walk = _Walk(Path(tuple(inputs)), premise, start - size.offset, known, variables, subject)
+    walk = _Walk(
+        Path(tuple(inputs)), premise, start - size.offset, known, variables, subject, budget
+    )
     body = walk.run(statement, size, wires, inverse=False)
-    claim = same_state(walk.paths, list(goal.after(Path(tuple(inputs)))), wires, variables)
+    claim = same_state(walk.paths, list(goal.after(Path(tuple(inputs)))), wires, variables, budget)
     same = walk.require(premise, claim, "the amplitude is the spec's")
     derivation = Derivation("REPLACE", subject, (body,), (same,))
     return Triple(derivation, tuple(walk.obligations), tuple(inputs))
@@ -70,10 +79,11 @@ class _Walk:
         known: Known,
         variables: Variables,
         subject: str,
+        budget: Budget,
     ) -> None:
         self.paths, self.obligations = [path], list[Obligation]()
         self._premise, self._least_m, self._known = premise, least, known
-        self._variables, self._subject = variables, subject
+        self._variables, self._subject, self._budget = variables, subject, budget
 
     def require(self, premise: Poly, claim: Poly, words: str) -> Obligation:
         obligation = Obligation(words, script(premise, claim, f"{self._subject}: {words}."))
@@ -102,6 +112,7 @@ class _Walk:
         slots, angle = qubits(wires, [wire.at_size(size) for wire in gate.wires]), ZERO
         if gate.angle is not None:
             angle = two_to(gate.angle.exponent.at_size(size) * -1) * gate.angle.numerator
+        self._budget.check()
         for step in steps_of(gate.gate, inverse):
             self.paths = [
                 after_step(path, step, slots, -angle if inverse else angle, self._variables)
@@ -123,7 +134,7 @@ class _Walk:
             return self.run(routine.body, size, wires, inverse)
         contract, reason = known
         callee = Placed(contract, size, wires, self._variables)
-        paths = [simplified(path) for path in self.paths]
+        paths = [simplified(path, self._budget) for path in self.paths]
         allowed = (1 - all_of(p.support, 1 - callee.allows(callee.read(p))) for p in paths)
         name = f"{routine.name}({call.size})"
         needed, is_partial = [], contract.assumption != ONE or set(contract.inputs) != {None}

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from qinduct.budget import Budget
 from qinduct.logic.amplitude import Equation, Path, Variables
 from qinduct.logic.wires import Wires
 from qinduct.smt.bits import all_of, any_of, is_zero, odd, xor
@@ -36,15 +37,16 @@ _Terms = dict[tuple[Poly, Poly], Fraction]
 _Summand = tuple[str, Fraction, bool, Path]
 
 
-def simplified(path: Path) -> Path:
+def simplified(path: Path, budget: Budget) -> Path:
     """The same state, without the variables that an equation fixes or that interfere away."""
     while (simpler := _solved(path) or _interfered(path)) is not None:
+        budget.check()
         path = simpler
     return path
 
 
 def same_state(
-    left: Sequence[Path], right: Sequence[Path], wires: Wires, variables: Variables
+    left: Sequence[Path], right: Sequence[Path], wires: Wires, variables: Variables, budget: Budget
 ) -> Poly:
     """A truth value which, if it is 1 for all values of its variables, makes the states equal."""
     output = [variables.new("out", piece.is_run) for piece in wires]
@@ -52,7 +54,7 @@ def same_state(
     def amplitude(path: Path) -> Path:
         pairs = zip(path.state, output, wires, strict=True)
         at_output = tuple(Equation(have, want, piece.is_run) for have, want, piece in pairs)
-        return simplified(replace(path, state=(), equations=path.equations + at_output))
+        return simplified(replace(path, state=(), equations=path.equations + at_output), budget)
 
     sides = [("program", amplitude(p)) for p in left] + [("spec", amplitude(p)) for p in right]
     # A sum over words is never carried out: the two sides must agree for each value of the word.

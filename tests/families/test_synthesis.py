@@ -83,7 +83,7 @@ def test_cost_steers_the_choice():
         counts = gate_counts(synthesize(spec, cost=cost).program.routine, 8)
         return sum(count for gate, count in counts.items() if gate.arity == 3)
 
-    assert (toffolis("gates"), toffolis("t"), toffolis("cx")) == (16, 8, 8)
+    assert (toffolis("gates"), toffolis("t"), toffolis("cx")) == (15, 8, 8)
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,7 @@ from qinduct.search.family.window import Filling
 from qinduct.spec.model import Spec
 
 _MOST_BASES = 3
+_WIDEST_EXTRA_BASE = 4
 _MOST_EXTENSIONS = 200
 _NOTHING = Table(0, np.zeros(1, np.int64), np.zeros(1, np.int64), np.ones(1, complex))
 
@@ -110,6 +111,12 @@ def recursive_routine(spec: Spec, step: Step, filler: Filler) -> Routine | None:
         if (gates := _base(spec, n, step, filler)) is None:
             return None
         bases.append(Const(gates))
+    if len(bases) < _MOST_BASES and spec.width.at(start) <= _WIDEST_EXTRA_BASE:
+        # The innermost step often computes a carry that nothing uses.
+        stepped = _stepped(spec, start, step, bases[-stride].gates)
+        direct = circuit(table(spec, start), filler, len(stepped) - 1)
+        if direct is not None and filler.toolbox.weight(direct) < filler.toolbox.weight(stepped):
+            bases.append(Const(direct))
     in_place = step.spans == (Span(fixed(0), spec.width.at_size(N - stride)),)
     relabelling = Identity() if in_place else Select(step.spans)
     fix = Fix(tuple(bases), step.start, relabelling, step.end, stride)
@@ -139,9 +146,13 @@ def _base(spec: Spec, n: int, step: Step, filler: Filler) -> tuple[Apply, ...] |
     if meaningful and not step.fails_at(spec, n):
         inner = _base(spec, smaller, step, filler)
         if inner is not None:
-            called = Relabel(Select(step.spans), Const(inner))
-            whole = Routine(spec.name, 0, spec.registers, Seq((step.start, called, step.end)))
-            stepped = tuple(map(Apply.of, unroll(whole, n)))
+            stepped = _stepped(spec, n, step, inner)
     direct = circuit(table(spec, n), filler, None if stepped is None else len(stepped) - 1)
     found = [gates for gates in (direct, stepped) if gates is not None]
     return min(found, key=filler.toolbox.weight, default=None)
+
+
+def _stepped(spec: Spec, n: int, step: Step, inner: tuple[Apply, ...]) -> tuple[Apply, ...]:
+    """The gates of the step at size n, with these in the place of its recursive call."""
+    body = Seq((step.start, Relabel(Select(step.spans), Const(inner)), step.end))
+    return tuple(map(Apply.of, unroll(Routine(spec.name, 0, spec.registers, body), n)))
