@@ -9,7 +9,7 @@ from itertools import chain, islice, permutations
 import numpy as np
 from qiskit import QuantumCircuit
 from sklearn.neural_network import MLPClassifier
-from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
+from threadpoolctl import threadpool_limits
 
 from qinduct.budget import Budget
 from qinduct.coupling import Edges

@@ -32,7 +32,13 @@ def _kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
     return compiled
 
 
-@_kernel
+def _inlined(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Part of a kernel. Compiled apart, it would round differently once loaded from the cache."""
+    inlined: Callable[_Arguments, _Result] = numba.njit(inline="always")(function)
+    return inlined
+
+
+@_inlined
 def _linearise(target: Matrix, pairs: Integers, states: Matrix, work: Matrix, rows: Reals) -> float:
     """Return ‖W† target - 1‖² at the best phase; fill the links' rows, and last the residual.
 
@@ -98,7 +104,7 @@ def _linearise(target: Matrix, pairs: Integers, states: Matrix, work: Matrix, ro
     return cost
 
 
-@_kernel
+@_inlined
 def _step(rows: Reals, damping: float, lower: Reals, states: Matrix, moved: Matrix) -> None:
     """Solve the damped normal equations by Cholesky, and move ``states`` by the answer."""
     count = len(rows) - 1
@@ -134,11 +140,8 @@ def _descend(
     target: Matrix, pairs: Integers, states: Matrix, work: Matrix, rows: Reals, lower: Reals
 ) -> tuple[float, np.int64]:
     """``states`` and ``rows`` have two slots. Return the least cost, and the slot that holds it."""
-    kept = np.int64(0)
-    cost = earlier = _linearise(target, pairs, states[0], work, rows[0])
-    boldness = 0.3
-    for iteration in range(1, 400):
-        _step(rows[kept], boldness * cost + 1e-13, lower, states[kept], states[1 - kept])
+    kept, cost, earlier, boldness = np.int64(1), 1e9, 1e9, 0.6
+    for iteration in range(400):
         trial = _linearise(target, pairs, states[1 - kept], work, rows[1 - kept])
         if trial < cost:
             cost, kept, boldness = trial, 1 - kept, boldness * 0.5
@@ -150,6 +153,7 @@ def _descend(
             if cost > earlier * _STALL:
                 break
             earlier = cost
+        _step(rows[kept], boldness * cost + 1e-13, lower, states[kept], states[1 - kept])
     return cost, kept
 
 

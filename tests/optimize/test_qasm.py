@@ -256,6 +256,7 @@ def ctrl_c_once_a_worker_has_answered(self, problems, budget, real=workers._Work
     yield from real(self, problems, budget)
     os.killpg(0, signal.SIGINT)
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts without it.
 workers._SECONDS_ALONE = 0
 main(["optimize", sys.argv[1], "--jobs", "2", "-o", sys.argv[2]])
 workers._Workers._by_others = ctrl_c_once_a_worker_has_answered
