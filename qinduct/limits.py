@@ -6,6 +6,7 @@ NESTING = 120  # Levels of one expression or block.
 TERMS = 20_000  # Operators and operands of one expression.
 BRANCHES = 4096  # Kets of one state, or products of one amplitude.
 DIGITS = 1000  # Of one number as written.
+VALUE_BITS = 1 << 17  # Of a power or a shift, so that 2**2**n cannot fill the memory.
 REGISTERS = 256
 DEFINITIONS = 256  # Programs and gates of one ISQIR file.
 FIRST_SIZE = 1000  # K in "for n >= K".

@@ -179,8 +179,7 @@ def fitting_guide(guide: Any, task: "Task", rules: "Rules") -> "Model":
         here = sized[0].moves
         raise QinductError(
             f"The guide knows {len(model.moves)} placements of {', '.join(model.names)}, which are"
-            " not"
-            f" this search's {len(here)} of"
+            f" not this search's {len(here)} of"
             f" {', '.join(dict.fromkeys(move.name for move in here))}.",
             hint=hint,
         )

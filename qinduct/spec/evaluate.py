@@ -13,14 +13,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from qinduct.errors import QinductError
+from qinduct.limits import VALUE_BITS
 from qinduct.spec.expr import Expr, Name, Number, conjuncts, names
 from qinduct.spec.model import Branch, Spec
 
 Value = int | Fraction
 Values = Mapping[str, int]
-
-# Keeps 2**2**n from filling the memory.
-MOST_BITS = 1 << 20
 
 
 class Undefined(QinductError):
@@ -178,8 +176,8 @@ def _whole(value: Value) -> int:
 
 def _count(value: Value, role: str) -> int:
     count = _whole(value)
-    if not 0 <= count <= MOST_BITS:
-        raise Undefined(f"{role} must lie between 0 and {MOST_BITS}, but is {_shown(count)}.")
+    if not 0 <= count <= VALUE_BITS:
+        raise Undefined(f"{role} must lie between 0 and {VALUE_BITS}, but is {_shown(count)}.")
     return count
 
 
@@ -194,16 +192,16 @@ def _divisor(value: Value) -> Value:
 
 
 def _bounded(value: Value) -> Value:
-    if max(value.numerator.bit_length(), value.denominator.bit_length()) > 2 * MOST_BITS:
-        raise Undefined(f"A value has more than {2 * MOST_BITS} bits.")
+    if max(value.numerator.bit_length(), value.denominator.bit_length()) > 2 * VALUE_BITS:
+        raise Undefined(f"A value has more than {2 * VALUE_BITS} bits.")
     return value
 
 
 def _power(base: Value, exponent: Value) -> Value:
     times = _whole(exponent)
     bits = max(base.numerator.bit_length(), base.denominator.bit_length()) - 1
-    if bits * abs(times) > MOST_BITS:
-        raise Undefined(f"A power has more than {MOST_BITS} bits.")
+    if bits * abs(times) > VALUE_BITS:
+        raise Undefined(f"A power has more than {VALUE_BITS} bits.")
     power: Value = base**times if times >= 0 else 1 / Fraction(_divisor(base)) ** -times
     return power
 

@@ -39,7 +39,7 @@ class Branch:
     norm: Expr = ONE
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Spec:
     """Each basis state that meets the hypothesis must become the sum of the branches.
 
@@ -57,6 +57,9 @@ class Spec:
     gates: tuple[str, ...] | None = None
     uses: tuple[Path, ...] = ()
     place: Place | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Spec {self.name}{'' if self.first is None else f' for n >= {self.first}'}>"
 
     @property
     def width(self) -> Linear:

@@ -69,17 +69,6 @@ def format_claim(spec: Spec) -> list[str]:
     return [*lines, f"{_ket(inputs)} -> {' + '.join(map(_branch, spec.branches))}"]
 
 
-def format_spec(spec: Spec) -> str:
-    lines = [
-        f"spec {spec.name}{format_sizes(spec.first)}",
-        f"registers {format_registers(spec.registers)}",
-        *([] if spec.gates is None else [f"gates {', '.join(spec.gates)}"]),
-        *(f'use "{path.as_posix()}"' for path in spec.uses),
-        *format_claim(spec),
-    ]
-    return "".join(f"{line}\n" for line in lines)
-
-
 def format_basis(registers: tuple[Register, ...], n: int, basis: int) -> str:
     """A basis state by its registers' values, as in ``|a=1, b=0>``."""
     slots = []

@@ -9,10 +9,11 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from language.whole_specs import format_spec
 
 from qinduct.spec.evaluate import allowed_inputs, wanted_state
 from qinduct.spec.parse import parse_spec, read_spec
-from qinduct.spec.printer import format_claim, format_spec
+from qinduct.spec.printer import format_claim
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 LAYOUTS = (

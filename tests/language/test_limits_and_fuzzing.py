@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from language.samples import ADDER, FOURIER
+from language.whole_specs import format_spec
 
 from qinduct import limits
 from qinduct.api.program import parse_program, parse_spec
 from qinduct.errors import QinductError
 from qinduct.isqir.sizes import checked_size
-from qinduct.spec.printer import format_spec
 from qinduct.spec.validate import check_spec
 
 HEAD = "spec s for n >= 1\nregisters a[n]\n"

@@ -5,12 +5,13 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from language.whole_specs import format_spec
 
 from qinduct.errors import QinductError
 from qinduct.spec.evaluate import evaluate, wanted_state
 from qinduct.spec.expr import COMPARISONS, Name, Number, operator
 from qinduct.spec.parse import parse_spec, read_spec
-from qinduct.spec.printer import format_expr, format_spec
+from qinduct.spec.printer import format_expr
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").rglob("*.qspec"))
 HEAD = "spec s for n >= 1\nregisters a[n], b[n]\n"

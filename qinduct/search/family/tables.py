@@ -116,7 +116,9 @@ def by_window(state: Amplitudes, qubits: Sequence[int]) -> Amplitudes:
 
 def noise(count: int, seed: int) -> Amplitudes:
     """Numbers with no pattern that a circuit could share. No result depends on which they are."""
-    return np.exp(1j * (np.sqrt(np.arange(count) + 2.1 + seed * np.pi) * 1e5 % (2 * np.pi)))
+    angles = np.sqrt(np.arange(count) + 2.1 + seed * np.pi) * 1e5 % (2 * np.pi)
+    numbers: Amplitudes = np.exp(1j * angles)
+    return numbers
 
 
 @lru_cache(maxsize=16)
