@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -83,13 +83,15 @@ def from_mapping(entries: Any, place: Place | None) -> GateSet:
         raise QinductError(f"There are more than {limits.GATE_FILE_GATES} gates.", place)
     gates: dict[str, Gate] = {}
     weights, probabilities, noise = {}, {}, 0.0
-    for name, entry in entries.items():
+    for name in entries:
         if not (isinstance(name, str) and name.strip() and len(name) <= 64 and name.isprintable()):
             raise QinductError(
                 f"{str(name)[:70]!r} is no name for a gate: use 1 to 64 printable characters.",
                 place,
             )
-        fields = _fields(entry, name, place)
+    described = {name: _fields(entry, name, place) for name, entry in entries.items()}
+    for name in _parts_first(described):
+        fields = described[name]
         if "definition" in fields:
             gate = composite(name, parse_word(fields["definition"], gates, name, place))
         elif "matrix" in fields:
@@ -127,15 +129,12 @@ def parse_word(
         )
     word, length = [], 0
     for step in filter(str.strip, text.split(";")):
-        used = max(
-            (known for known in gates if step.strip().startswith(known + " ")),
-            key=len,
-            default=None,
-        )
+        used = _gate_of(step, gates)
         if used is None or gates[used].matrix is None:
             raise QinductError(
-                f"'{name}' uses '{step.strip()[:70]}', which is no fixed gate listed above it.",
+                f"'{name}' uses '{step.strip()[:70]}', which is no fixed gate of this file.",
                 place,
+                "A definition cannot use itself, even through others.",
             )
         operands = re.split(r"[\s,]+", step.strip()[len(used) :].strip())
         wires = tuple(int(wire) for wire in operands if wire in map(str, range(limits.GATE_QUBITS)))
@@ -152,6 +151,26 @@ def parse_word(
                 f"'{name}' expands to more than {limits.COMPOSITE_LENGTH} gates.", place
             )
     return word
+
+
+def _gate_of(step: str, names: Container[str]) -> str | None:
+    """The longest of the names that the step starts with. A name may hold spaces."""
+    start = step.strip()[:65]
+    prefixes = (start[:end] for end in range(len(start) - 1, 0, -1) if start[end] == " ")
+    return next((prefix for prefix in prefixes if prefix in names), None)
+
+
+def _parts_first(described: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
+    """The names, each composite after its parts, since tools that sort keys lose that order."""
+    waiting = {}
+    for name, fields in described.items():
+        steps = str(fields.get("definition", "")).split(";", limits.COMPOSITE_LENGTH)
+        waiting[name] = {_gate_of(step, described) for step in set(steps)}
+    while waiting:
+        ready = (name for name, parts in waiting.items() if parts.isdisjoint(waiting))
+        # In a cycle none is ready, and the first is refused when it is read.
+        yield (name := next(ready, next(iter(waiting))))
+        del waiting[name]
 
 
 def _fields(entry: Any, name: str, place: Place | None) -> Mapping[str, Any]:

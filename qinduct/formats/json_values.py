@@ -23,6 +23,8 @@ def parse_json(text: str, file: str) -> Any:
             table[key] = value
         return table
 
+    if not text.strip():
+        raise QinductError("The file is empty.", Place(file))
     decode = json.JSONDecoder(object_pairs_hook=unique, parse_int=_whole, strict=False).decode
     try:
         with suppress(json.JSONDecodeError):
@@ -62,7 +64,9 @@ def json_matrix(value: Any, place: Place | None, what: str = "The matrix") -> Ar
             place,
             "Write, say, [[0, 1], [1, 0]].",
         )
-    rows = [json_vector(row, place, f"{what}'s row {index}") for index, row in enumerate(value, 1)]
+    rows = [
+        json_vector(row, place, f"{what}, in row {index},") for index, row in enumerate(value, 1)
+    ]
     for index, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
             raise QinductError(

@@ -86,6 +86,7 @@ def parse_table(text: str, file: str) -> Target | None:
     spaced = [Row(re.sub(r"(->|=>|\|+)", r" \1 ", line).split(), place) for line, place in lines]
     for rows in (*delimited(lines), spaced):
         rows = [row for row in rows if not re.fullmatch(r"[-=+|: ]{5,}", "".join(row.cells))]
+        rows = _without_remarks(rows)
         start = next((index for index, row in enumerate(rows) if _is_data(row)), len(rows))
         header = rows[start - 1].cells if start else []
         body = rows[start:]
@@ -98,8 +99,20 @@ def parse_table(text: str, file: str) -> Target | None:
     return None
 
 
+def _without_remarks(rows: list[Row]) -> list[Row]:
+    """The rows without a last column that is headed as one of remarks, and holds no bits."""
+    for header, _ in rows:
+        last = len(header) - 1
+        if last > 1 and re.fullmatch("(remark|comment|note|description)s?", header[last]):
+            remarks = (_symbols(cell) for cells, _ in rows for cell in cells[last:])
+            if not any(re.fullmatch("[01]+", remark) for remark in remarks):
+                return [Row(cells[:last], place) for cells, place in rows]
+            break
+    return rows
+
+
 def _symbols(cell: str) -> str:
-    return _WORDS.get(cell) or re.sub(r"^([01])[.,]0*(e\+?0+)?$", r"\1", cell).translate(_OPEN)
+    return _WORDS.get(cell) or re.sub(r"^([01])([.,]0*)?(e\+?0+)?$", r"\1", cell).translate(_OPEN)
 
 
 def _is_data(row: Row) -> bool:

@@ -94,6 +94,8 @@ MATRICES = [
     ("Hadamard\n|+>, |0>\n|->, |1>", H),
     ('{"pairs": [["|0>", [0, [0, 1]]], ["|1>", "-i|0>"]]}', Y),
     ('[{"input": "0", "output": "1"}, {"input": "1", "output": "0"}]', X),
+    ("a,b,p,q,Notes\n0,0,0,0,idle\n1,0,1,1\n0,1,0,1,\n1E+00,1,1,0,flips b", CX),
+    ("From my notes\n0 0 -> 0 0\n1 0 -> 1 1\n0 1 -> 0 1\n1 1 -> 1 0", CX),
 ]  # fmt: skip
 
 
@@ -114,6 +116,8 @@ REFUSED = [
     ("", "empty"),
     ("a,b,p,q\nn/a,0,0,0\n1,0,1,1\n0,1,0,1", "target.txt:2: Each entry of a truth table"),
     (",.5,.5,.5\n.5,-.5,.5,-.5\n.5,.5,-.5,-.5\n.5,-.5,-.5,.5", "target.txt:1:1: An entry is empty"),
+    ("a,b,p,q\n#N/A,0,0,0\n1,0,1,1\n0,1,0,1", "target.txt:2:1: A cell holds the spreadsheet error"),
+    ("1,0\n0,#DIV/0!", "target.txt:2:3: A cell holds the spreadsheet error #DIV/0!"),
     ("hello", "no rows of numbers"),
     (np.array2string(np.eye(64), threshold=10), "left out"),
     ("[[1, 0], [0, 9**9**9**9]]", "Cannot read"),
@@ -176,6 +180,12 @@ def test_an_irreversible_function_gets_the_qubits_that_it_needs(saved):
     assert report.details["label"] == "best found"  # Not every way to fill the others was tried.
 
 
+def test_a_gate_file_whose_keys_were_sorted(saved):
+    entries = {"a": {"definition": "b 0; b 0"}, "b": {"definition": "t 0; t 0"}, "t": None}
+    gates = {gate.name: gate for gate in gate_set(saved(json.dumps(entries), "g.json")).gates}
+    assert np.allclose(gates["a"].matrix, np.diag([1, -1]))
+
+
 def test_values_from_python():
     bell = QuantumCircuit(2)
     bell.h(0)
@@ -220,9 +230,10 @@ def test_a_users_rounded_gates_reach_every_backend(sdk, saved):
         ('{"h": {"wieght": 2}}', "Did you mean 'weight'?"),
         ('{"h": {"weight": -1}}', "weight of 'h'"),
         ('{"hadamrd": null}', "not built in"),
-        ('{"h": null, "g": {"definition": "h 0; g 0"}}', "no fixed gate listed above"),
+        ('{"h": null, "g": {"definition": "h 0; g 0"}}', "cannot use itself"),
         ('{"format": "qinduct library", "version": 2}', "version 1"),
         ("[]", "Found no gates"),
+        ("", "is empty"),
     ],
 )
 def test_bad_gate_files(content, cause, saved, command):
