@@ -9,8 +9,6 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from qinduct.api.learning import fitting_guide, shipped_guides
 from qinduct.api.program import Program
 from qinduct.api.recheck import measured
@@ -80,6 +78,8 @@ def synthesize_circuit(source: Any, options: Options, budget: Budget) -> Report:
     cost = rules.cost(circuit) * unit
     scope = outcome.scope and _scope(outcome.scope, rules, target)
     message = _verdict(len(circuit), cost, scope, options.cost, bool(gates.weights))
+    if GATES["u3"] in gates.gates and options.cost != "cx":
+        message += f" It has {sum(gate.gate.name == 'cx' for gate in circuit)} CX."
     if phase:
         message += f" Global phase {phase / math.pi:.6g}π."
     if task.noisy:
@@ -129,7 +129,7 @@ def _guides(
 def _numerically(
     target: Target, task: Task, gates: GateSet, options: Options, rules: Rules
 ) -> Outcome:
-    from qinduct.optimize.unitary import synthesize_unitary
+    from qinduct.optimize.unitary import completed, synthesize_unitary
 
     if {gate.name for gate in gates.gates} - {"cx"} != {"u3"} or (
         task.qubits > 1 and GATES["cx"] not in gates.gates
@@ -148,13 +148,9 @@ def _numerically(
         raise QinductError(
             "cx and u3 do not take a table with open outputs.", hint="Try --gates ncv."
         )
-    # A partial task is completed in any way. A whole one goes as typed, so that its noise shows.
-    left, _, right = np.linalg.svd(task.operator)
-    matrix = (
-        target.outputs.T @ target.inputs.conj()
-        if task.total and task.inputs is target.inputs
-        else left @ right
-    )
+    # A whole task goes as typed, so that its noise shows.
+    as_typed = task.total and task.inputs is target.inputs
+    matrix = target.outputs.T @ target.inputs.conj() if as_typed else completed(task.operator)
     try:
         found = synthesize_unitary(
             matrix, edges=rules.edges, seed=rules.seed, budget=rules.resources.budget

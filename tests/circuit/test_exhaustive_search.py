@@ -9,7 +9,11 @@ from circuit.oracle import CX, TOFFOLI, H, X, gates_of, matrix_of, random_gates,
 
 from qinduct.api.program import parse_spec
 from qinduct.api.synthesis import synthesize
+from qinduct.formats.gate_sets import gate_set
 from qinduct.gates import GATES
+from qinduct.search.circuit.moves import placements, with_angles
+from qinduct.search.circuit.obstacles import obstacle
+from qinduct.search.circuit.task import Task, basis_states
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -115,6 +119,7 @@ def test_an_ancilla_allows_what_is_impossible_without():
     [
         (H, {"gates": "x,t"}, "superposition"),
         (TOFFOLI, {"gates": "clifford"}, "Clifford"),
+        (TOFFOLI, {"gates": "clifford", "ancillas": 1}, "Clifford"),
         (CX, {"gates": "h,t"}, "no chain of gates joins"),
         (np.diag([1, 1j]), {"gates": "h,z"}, "has been tried"),
         (1j * X, {"gates": "x", "exact_phase": True}, "global phase included"),
@@ -210,3 +215,30 @@ def test_any_unitary_over_cx_and_u3():
     assert report.details["cost"] == 3
     assert np.allclose(matrix_of(report), target.data)
     assert json.dumps(report.to_json())
+
+
+def test_a_state_over_cx_and_u3():
+    w_state = np.array([0, 1, 1, 0, 1, 0, 0, 0]) / np.sqrt(3)
+    report = synthesize(w_state, gates="cx,u3")
+    assert np.allclose(matrix_of(report)[:, 0], w_state)
+    assert (cx := sum(name == "cx" for name, *_ in gates_of(report))) <= 4
+    assert f"It has {cx} CX." in report.message
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_partial_table_is_called_beyond_clifford_gates_only_if_no_affine_map_fits(seed):
+    rng = np.random.default_rng(seed)
+    sources, images = (rng.permutation(8)[:5] for _ in range(2))
+    free = rng.integers(8, size=5) & rng.integers(8, size=5)
+    task = Task(basis_states(sources, 3), basis_states(images & ~free, 3), free=free)
+    moves = list(placements(with_angles(gate_set("clifford").gates), 3, None))
+
+    def fits(bit, mask, constant):
+        rows = zip(sources.tolist(), images.tolist(), free.tolist(), strict=True)
+        return all(
+            skip >> bit & 1 or ((x & mask).bit_count() + constant) % 2 == y >> bit & 1
+            for x, y, skip in rows
+        )
+
+    affine = all(any(fits(bit, k // 2, k % 2) for k in range(16)) for bit in range(3))
+    assert (obstacle(task, moves, []) is None) == affine

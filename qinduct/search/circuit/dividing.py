@@ -4,11 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
 
-from qinduct.gates import GATES, Operation
+import numpy as np
+
+from qinduct.coupling import Edges
+from qinduct.gates import GATES
 from qinduct.search.circuit.attempt import ALL, Attempt
 from qinduct.search.circuit.moves import placed, with_angles
 from qinduct.search.circuit.problem import Step, Strategy
-from qinduct.search.circuit.task import Circuit, Task, unitary_of
+from qinduct.search.circuit.task import Circuit, Task
 
 Search = Callable[[Attempt], Strategy]
 
@@ -28,27 +31,32 @@ def through_toffolis(attempt: Attempt, search: Search) -> Strategy:
         attempt.task,
         replace(rules, gates=gates, price=lambda gate: 2 if gate.gate.arity == 3 else 1),
     )
-    spelled: dict[Operation, Circuit] = {}
+    spelled: dict[tuple[str, Edges | None], Circuit] = {}
     done: Circuit | None = None
     for step in chain(search(outline), [Step(0.0)]):
         if outline.best is not done:
-            done = outline.best
-            for gate in (gate for gate in done or () if gate not in spelled):
-                group = tuple(sorted(gate.qubits))
-                alone = replace(gate, qubits=tuple(map(group.index, gate.qubits)))
-                part = Attempt(Task.of_unitary(unitary_of([alone], len(group))), rules.among(group))
-                yield from (Step(inner.seconds) for inner in search(part))
-                if part.best is None:
-                    return
-                spelled[gate] = placed(part.best, group)
-            attempt.draft([operation for gate in done or () for operation in spelled[gate]])
+            done, circuit = outline.best, []
+            for gate in done or ():
+                own = rules.among(gate.qubits)
+                if (kind := (gate.gate.name, own.edges)) not in spelled:
+                    part = Attempt(Task.of_unitary(np.array(gate.matrix)), own)
+                    yield from (Step(inner.seconds) for inner in search(part))
+                    if part.best is None:
+                        return
+                    spelled[kind] = part.best
+                circuit += placed(spelled[kind], gate.qubits)
+            attempt.draft(circuit)
         yield Step(step.seconds)
 
 
 def by_factors(
-    attempt: Attempt, factors: list[tuple[tuple[int, ...], Task]], search: Search
+    attempt: Attempt, factors: list[tuple[tuple[int, ...], Task]], search: Search, patience: float
 ) -> Strategy:
-    """Each tensor factor on its own qubits."""
+    """Each tensor factor on its own qubits.
+
+    A factor may have no circuit without the other qubits. Once the whole has one, it gets only
+    ``patience`` seconds more to find its first.
+    """
     parts, working = [], {}
     for group, task in factors:
         parts.append(Attempt(task, attempt.rules.among(group)))
@@ -68,6 +76,10 @@ def by_factors(
         if step is None:
             del working[steps]
         else:
+            if attempt.best is not None and None in joined:
+                patience -= step.seconds
+                if patience < 0:
+                    return
             working[steps] += step.seconds
             yield Step(step.seconds)
     costs = [part.cost for part in parts]

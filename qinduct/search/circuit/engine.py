@@ -1,5 +1,6 @@
 """Runs the strategies for a task side by side, and decides when to stop."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -74,13 +75,9 @@ def _steps(attempt: Attempt, persist: bool) -> Strategy:
         return
     runners = list(_runners(attempt, apart=len(factors) > 1))
     if len(factors) > 1:
-        runners.insert(
-            0,
-            _Runner(
-                dividing.by_factors(attempt, factors, partial(_steps, persist=persist)),
-                self_limiting=True,
-            ),
-        )
+        search, patience = partial(_steps, persist=persist), math.inf if persist else _PATIENCE
+        apart = dividing.by_factors(attempt, factors, search, patience)
+        runners.insert(0, _Runner(apart, self_limiting=True))
     shortening: _Runner | None = None
     total = last_gain = 0.0
     matrices = (np.array(gate.matrix) for gate in attempt.rules.gates)
@@ -143,9 +140,9 @@ def _runners(attempt: Attempt, apart: bool) -> Iterator[_Runner]:
     if len(task.inputs) < 2 ** (task.qubits - 1):
         yield _Runner(heuristics.sparsity_beams(attempt), 2 * own_handicap)
     if dividing.needs_toffolis(attempt):
-        yield _Runner(
-            dividing.through_toffolis(attempt, partial(_steps, persist=False)), 2 * own_handicap
-        )
+        # Where no classical gates will do, this is by far the likeliest way to a first circuit.
+        toffolis = dividing.through_toffolis(attempt, partial(_steps, persist=False))
+        yield _Runner(toffolis, own_handicap * (2 if classical else 1 / 8))
     if task.noisy:
         yield _Runner(exhaustive.second_look(attempt), 2 * handicap)
     if task.qubits <= paulis.MOST_QUBITS:

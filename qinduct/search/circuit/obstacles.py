@@ -8,6 +8,8 @@ from qinduct.search.circuit import paulis
 from qinduct.search.circuit.moves import Move
 from qinduct.search.circuit.task import Array, Task
 
+_NOT_CLIFFORD = "these gates are all Clifford gates, and the target is not"
+
 
 def obstacle(task: Task, moves: Sequence[Move], groups: Sequence[Sequence[int]]) -> str | None:
     """A property that all moves keep and the task lacks. The task entangles each of ``groups``."""
@@ -19,8 +21,9 @@ def obstacle(task: Task, moves: Sequence[Move], groups: Sequence[Sequence[int]])
         before, after = (np.sort(abs(side), axis=1) for side in (task.inputs, task.outputs))
         if abs(before - after).max() > tolerance:
             return "these gates cannot make or undo a superposition"
+    all_clifford = task.qubits <= paulis.MOST_QUBITS + 2 and all(map(paulis.is_clifford, matrices))
     if not task.total:
-        return None
+        return _NOT_CLIFFORD if all_clifford and not _may_be_affine(task) else None
     for group in groups:
         reached = {group[0]}
         for _ in range(task.qubits):
@@ -29,13 +32,28 @@ def obstacle(task: Task, moves: Sequence[Move], groups: Sequence[Sequence[int]])
             return f"no chain of gates joins qubit {group[0]} to qubit {min(missed)}"
     if task.noisy:
         return None
-    all_clifford = task.qubits <= paulis.MOST_QUBITS + 2 and all(map(paulis.is_clifford, matrices))
     if all_clifford and not paulis.is_clifford(task.operator, tolerance):
-        return "these gates are all Clifford gates, and the target is not"
+        return _NOT_CLIFFORD
     all_even = task.truth_table is not None and all(_is_even(move, task.qubits) for move in moves)
     if all_even and np.linalg.det(abs(task.operator)) < 0:
         return "these gates make only even permutations, and the target is odd"
     return None
+
+
+def _may_be_affine(task: Task) -> bool:
+    """A Clifford circuit that does a truth table makes each output a parity of the inputs."""
+    if task.truth_table is None:
+        return True
+    sources, images = task.truth_table
+    free = np.zeros_like(images) if task.free is None else task.free
+    for bit in range(task.qubits):
+        # One equation for each row, over the inputs and a constant. Its lowest bit is the output.
+        rows = (sources << 2 | 2 | images >> bit & 1)[free >> bit & 1 == 0]
+        while len(rows) and (pivot := rows.max()) > 1:
+            rows = np.minimum(rows, rows ^ pivot)
+        if rows.any():
+            return False
+    return True
 
 
 def _is_monomial(matrix: Array) -> bool:

@@ -49,9 +49,9 @@ class Rules:
     resources: Resources = field(default_factory=Resources)
 
     def among(self, group: tuple[int, ...]) -> "Rules":
-        """The rules for some of the qubits, in rising order and numbered from 0."""
-        inside = (edge for edge in self.edges or () if set(edge) <= set(group))
-        edges = frozenset((group.index(low), group.index(high)) for low, high in inside)
+        """The rules for some of the qubits, numbered from 0 in the order given."""
+        inside = ([*map(group.index, edge)] for edge in self.edges or () if set(edge) <= set(group))
+        edges = frozenset((min(edge), max(edge)) for edge in inside)
         return replace(self, edges=None if self.edges is None else edges, ancillas=0)
 
     def cost(self, circuit: Circuit) -> int:
