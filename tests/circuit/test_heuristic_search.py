@@ -109,12 +109,18 @@ def test_a_table_goes_through_toffoli_gates_where_the_set_lacks_them():
     assert np.allclose(unitary_of(attempt.best, 4), target)
 
 
-@pytest.mark.parametrize("coupling", [None, "0-4,1-4,2-4,2-3"])
-def test_three_controls_over_clifford_and_t_with_an_ancilla(coupling):
-    target = np.eye(16)[[*range(7), 15, *range(8, 15), 7]]
+@pytest.mark.parametrize(
+    ("target", "coupling", "t_count"),
+    [
+        (np.eye(16)[[*range(7), 15, *range(8, 15), 7]], "0-4,1-4,2-4,2-3", 21),
+        (np.diag([1, 1, 1, 1j**0.5]), None, 15),
+    ],
+    ids=["three controls", "controlled T"],
+)
+def test_clifford_and_t_with_an_ancilla(target, coupling, t_count):
     report = synthesize(target, gates="clifford+t", cost="t", ancillas=1, coupling=coupling)
-    assert report.details["cost"] <= 21
-    assert np.allclose(matrix_of(report)[:16, :16], target)
+    assert report.details["cost"] <= t_count
+    assert np.allclose(matrix_of(report)[: len(target), : len(target)], target)
 
 
 def test_a_sparse_state_on_many_qubits():

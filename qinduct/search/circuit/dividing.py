@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from qinduct.coupling import Edges
-from qinduct.gates import GATES
+from qinduct.gates import GATES, Matrix
 from qinduct.search.circuit.attempt import ALL, Attempt
 from qinduct.search.circuit.moves import placed, with_angles
 from qinduct.search.circuit.problem import Step, Strategy
@@ -17,28 +17,34 @@ Search = Callable[[Attempt], Strategy]
 
 
 def needs_toffolis(attempt: Attempt) -> bool:
-    """Whether the task is a truth table, larger than a Toffoli gate, over gates that lack one."""
-    lacking = all(gate.matrix != GATES["ccx"].matrix for gate in attempt.rules.gates)
-    return lacking and attempt.task.qubits > 3 and attempt.task.truth_table is not None
+    """Whether the gates lack a Toffoli gate, and the task is of a kind that it makes short."""
+    task, rules = attempt.task, attempt.rules
+    if any(gate.matrix == GATES["ccx"].matrix for gate in rules.gates):
+        return False
+    if task.truth_table is not None:
+        return task.qubits > 3
+    return rules.ancillas > 0 and task.qubits >= 3
 
 
 def through_toffolis(attempt: Attempt, search: Search) -> Strategy:
-    """A truth table over NOT, CX and Toffoli first, and then each of those over the gates."""
+    """The task with Toffoli gates allowed, and then each gate of that circuit over the real set."""
     yield Step(0.2)
     rules = replace(attempt.rules, guides=())
     gates = with_angles(GATES[name] for name in ("x", "cx", "ccx"))
+    if attempt.task.truth_table is None:
+        gates = [*rules.gates, gates[-1]]
     outline = Attempt(
         attempt.task,
         replace(rules, gates=gates, price=lambda gate: 2 if gate.gate.arity == 3 else 1),
     )
-    spelled: dict[tuple[str, Edges | None], Circuit] = {}
+    spelled: dict[tuple[Matrix, Edges | None], Circuit] = {}
     done: Circuit | None = None
     for step in chain(search(outline), [Step(0.0)]):
         if outline.best is not done:
             done, circuit = outline.best, []
             for gate in done or ():
                 own = rules.among(gate.qubits)
-                if (kind := (gate.gate.name, own.edges)) not in spelled:
+                if (kind := (gate.matrix, own.edges)) not in spelled:
                     part = Attempt(Task.of_unitary(np.array(gate.matrix)), own)
                     yield from (Step(inner.seconds) for inner in search(part))
                     if part.best is None:

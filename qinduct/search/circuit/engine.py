@@ -142,7 +142,7 @@ def _runners(attempt: Attempt, apart: bool) -> Iterator[_Runner]:
     if dividing.needs_toffolis(attempt):
         # Where no classical gates will do, this is by far the likeliest way to a first circuit.
         toffolis = dividing.through_toffolis(attempt, partial(_steps, persist=False))
-        yield _Runner(toffolis, own_handicap * (2 if classical else 1 / 8))
+        yield _Runner(toffolis, own_handicap * (2 if classical else 1 / 2))
     if task.noisy:
         yield _Runner(exhaustive.second_look(attempt), 2 * handicap)
     if task.qubits <= paulis.MOST_QUBITS:
