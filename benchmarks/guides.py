@@ -288,15 +288,16 @@ def library(folder, count):
         ):
             gates, start = gate_set(source), time.process_time()
             by_name = {gate.name: gate for gate in gates.gates}
-            chosen = Library(by_name, gates.probabilities, {}, 3, coupling_edges(coupling, 3))
+            odds = gates.probabilities or dict.fromkeys(by_name, 1 / len(by_name))  # As in round 0.
+            chosen = Library(by_name, odds, {}, 3, coupling_edges(coupling, 3))
             solved = sum(map(bool, solutions_of(unseen, chosen, Resources(jobs=1), effort)))
             seconds = time.process_time() - start
             print(f"{name}: enumeration solves {solved} of {len(unseen)} in {seconds:.0f} s.")
-        options = {"gates": "h,t,tdg,cx", "coupling": coupling, "timeout": 1}
-        targets = [task.operator for task in unseen[-count:]]
+        options = {"gates": "h,t,tdg,cx", "coupling": coupling, "timeout": 2}
+        longest = [task.operator for task in unseen[-2 * count :]]
         compare(
-            "The whole search on circuits of 4 richer gates, 1 s each",
-            targets,
+            "The whole search on circuits of 8 richer gates, 2 s each",
+            [one @ other for one, other in zip(longest[::2], longest[1::2], strict=True)],
             options,
             options | {"gates": path},
         )
