@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import psutil
-from qiskit import qasm2, transpile
+from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit.quantum_info import random_statevector
 
 PEERS = {
@@ -58,8 +58,12 @@ class Result(NamedTuple):
 
 def gates_of(path):
     circuit = qasm2.load(path, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
-    circuit.data = [item for item in circuit.data if item.name not in ("measure", "barrier")]
-    return transpile(circuit, basis_gates=["u3", "cx"], optimization_level=0)
+    # In one register, since pytket writes several in the order of their names.
+    gates = QuantumCircuit(circuit.num_qubits)
+    for item in circuit.data:
+        if item.name not in ("measure", "barrier"):
+            gates.append(item.operation, [circuit.find_bit(qubit).index for qubit in item.qubits])
+    return transpile(gates, basis_gates=["u3", "cx"], optimization_level=0)
 
 
 def timed(command, cap):

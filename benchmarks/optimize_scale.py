@@ -17,6 +17,12 @@ import time
 from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit.synthesis import adder_ripple_c04, synth_qft_full
 
+QCEC = """
+import sys
+from mqt import qcec
+print(qcec.verify(*sys.argv[1:3], timeout=float(sys.argv[3]), parallel=False).equivalence.name)
+"""
+
 
 def adder(width):
     return adder_ripple_c04((width - 1) // 2, "fixed")
@@ -61,11 +67,9 @@ def measure(circuit, jobs, qcec_seconds):
         wall = time.perf_counter() - start
         verdict = "not run"
         if qcec_seconds:
-            from mqt import qcec
-
-            verdict = qcec.verify(
-                source, out, timeout=qcec_seconds, parallel=False
-            ).equivalence.name
+            # In a process of its own: a child's peak memory starts from its parent's.
+            check = [sys.executable, "-c", QCEC, source, out, str(qcec_seconds)]
+            verdict = subprocess.check_output(check, text=True).strip()
     return (
         f"{report['cx_before']:,} | {report['cx_after']:,} | {report['error_bound']:.0e} | "
         f"{usage.ru_utime + usage.ru_stime:.1f} | {wall:.1f} | "
