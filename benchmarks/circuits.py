@@ -66,6 +66,20 @@ def clifford_t():
             )
 
 
+def qiskit_gates(operator):
+    """How many u and cx gates Qiskit takes at level 3, or NaN if it fails."""
+    circuit = QuantumCircuit(operator.num_qubits)
+    circuit.unitary(operator, circuit.qubits)
+    try:
+        made = transpile(circuit, basis_gates=["u", "cx"], optimization_level=3, seed_transpiler=0)
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":
+            raise
+        print(f"Qiskit fails on a target of {operator.num_qubits} qubits.")
+        return np.nan
+    return made.size()
+
+
 def operators(folder):
     gates = json.loads((folder / "gates.json").read_text())
 
@@ -82,11 +96,8 @@ def operators(folder):
         options = ("--gates", folder / "gates.json", "--cost", "arity", "--timeout", "10")
         report, seconds = synth(wanted.data, *options)
         right = "gates" in report and product(report["gates"], row["qubits"]).equiv(wanted)
-        peer = QuantumCircuit(row["qubits"])
-        peer.unitary(wanted, peer.qubits)
-        peer = transpile(peer, basis_gates=["u", "cx"], optimization_level=3, seed_transpiler=0)
         cost = report["cost"] if right else np.inf
-        result = cost, row["cost"], len(report.get("gates", ())), peer.size(), seconds
+        result = cost, row["cost"], len(report.get("gates", ())), qiskit_gates(wanted), seconds
         by_size[row["qubits"]].append(result)
     by_size["all"] = [result for results in by_size.values() for result in results]
     print(
@@ -98,8 +109,8 @@ def operators(folder):
         cost, published, ours, peer, seconds = np.array(results).T
         print(
             f"| {size} | {len(cost)} | {sum(cost <= published)} | {sum(cost < published)} |"
-            f" {cost.mean():.1f} | {published.mean():.1f} | {ours.mean():.1f} | {peer.mean():.1f}"
-            f" | {np.median(seconds):.2f} | {seconds.max():.2f} |"
+            f" {cost.mean():.1f} | {published.mean():.1f} | {ours.mean():.1f} | "
+            f"{np.nanmean(peer):.1f} | {np.median(seconds):.2f} | {seconds.max():.2f} |"
         )
 
 

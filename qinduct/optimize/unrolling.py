@@ -174,6 +174,11 @@ def _definition(operation: Any, width: int) -> QuantumCircuit | None:
         return operation.definition
     except (QiskitError, ArithmeticError, ValueError) as error:
         raise QinductError(f"Cannot expand the gate '{operation.name}': {error}.") from None
+    except BaseException as error:
+        # Qiskit's Rust code panics on a few sound unitaries, with a class that cannot be imported.
+        if type(error).__name__ != "PanicException":
+            raise
+        return None
 
 
 def _is_symbolic(value: Any) -> bool:

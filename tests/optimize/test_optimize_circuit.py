@@ -74,6 +74,18 @@ def test_gates_beyond_the_standard_ones():
     assert result.error_bound < 1e-20 and set(result.circuit.count_ops()) == {"cx", "u3"}
 
 
+def test_a_unitary_that_qiskit_cannot_decompose_is_kept_whole(monkeypatch):
+    def panic(gate):
+        raise type("PanicException", (BaseException,), {})
+
+    monkeypatch.setattr("qiskit.circuit.library.UnitaryGate._define", panic)
+    circuit = QuantumCircuit(3)
+    circuit.unitary(random_unitary(8, seed=1), range(3))
+    circuit.swap(0, 1), circuit.cx(0, 1)
+    operations = checked(circuit).circuit.count_ops()
+    assert (operations["unitary"], operations["cx"]) == (1, 2)
+
+
 @pytest.mark.parametrize("state", [15, 5])
 def test_many_controls_borrow_idle_qubits(state):
     circuit = QuantumCircuit(7)
