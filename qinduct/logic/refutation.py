@@ -54,8 +54,13 @@ def samples(spec: Spec) -> Iterator[Suspect]:
 def suspects_of(
     model: Mapping[str, int], inputs: Sequence[Poly], spec: Spec, frame: Frame
 ) -> Iterator[Suspect]:
-    """The model's input, at its own m and at the m that its P suggests."""
-    for m in sorted({model.get("m", 0), (model.get("P", 1) - 1).bit_length()}):
+    """The model's input, at its own m and at the m that its P suggests.
+
+    A step also fails where the spec is wrong about the call, so the sizes just below come last.
+    """
+    own = model.get("m", 0)
+    likely = sorted({own, (model.get("P", 1) - 1).bit_length()})
+    for m in (*likely, *range(max(0, own - _SAMPLED_SIZES), own)):
         n = frame.size.at(m)
         if max(n, spec.width.at(n)) > _MOST_QUBITS:
             continue

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from fractions import Fraction
 from functools import cached_property
+from threading import Lock
 from weakref import WeakValueDictionary
 
 Rational = int | Fraction
@@ -192,11 +193,13 @@ def alone(one: Atom) -> Poly:
 def atom(kind: Kind, *operands: Poly, name: str = "", high: Poly | None = None) -> Poly:
     """The atom as a value. Unless ``high`` says otherwise, one that is no bit is a word."""
     key = (kind, operands, name)
-    if (found := _atoms.get(key)) is None:
-        is_bit = kind in _BIT_KINDS
-        high = ONE if is_bit else high or P - 1
-        variables = frozenset[Atom]().union(*(operand.variables for operand in operands))
-        found = _atoms[key] = Atom(kind, operands, name, high, next(_serials), is_bit, variables)
+    with _interning:
+        if (found := _atoms.get(key)) is None:
+            is_bit = kind in _BIT_KINDS
+            high = ONE if is_bit else high or P - 1
+            variables = frozenset[Atom]().union(*(operand.variables for operand in operands))
+            found = Atom(kind, operands, name, high, next(_serials), is_bit, variables)
+            _atoms[key] = found
     return alone(found)
 
 
@@ -213,6 +216,7 @@ def _merged(left: tuple[Atom, ...], right: tuple[Atom, ...]) -> tuple[Atom, ...]
 _MOST_TERMS = 20_000
 _atoms: WeakValueDictionary[tuple[Kind, tuple[Poly, ...], str], Atom] = WeakValueDictionary()
 _serials = itertools.count()
+_interning = Lock()  # Two threads must not each make their own copy of one atom.
 
 ZERO, ONE, P = constant(0), constant(1), power_of_p(1)
 M = atom(Kind.LENGTH)  # m < 2**m, so m is a word too.

@@ -31,7 +31,8 @@ def solve(script: str, budget: Budget) -> Valid | Model | Unknown:
     import z3
 
     budget.check()
-    solver = z3.SimpleSolver()
+    # A shared context is not safe across threads, and lets earlier queries sway this answer.
+    solver = z3.SimpleSolver(ctx=z3.Context())
     solver.set(rlimit=_MOST_WORK, timeout=math.ceil(1000 * min(budget.remaining, 60)))
     solver.from_string(script)
     answer = solver.check()

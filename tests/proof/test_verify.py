@@ -1,6 +1,7 @@
 """``verify`` on programs that a person might write."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 
@@ -199,3 +200,16 @@ def test_a_gates_steps_are_its_matrix(gate, inverse):
     for basis in range(2**gate.arity):
         ours, theirs = ([whole, *steps], []) if inverse else (steps, [whole])
         assert distance(simulate(ours, basis), simulate(theirs, basis)) < 1e-12
+
+
+def test_proofs_may_run_in_threads():
+    texts = [
+        f"spec s for n >= 0\nregisters c[1], a[n], b[n]\n|c, a, b> -> {extra} |c, a, a + b + c>"
+        for extra in ("", "phase((n % 97 == 96) / 2)") * 3
+    ]
+
+    def verdict(text):
+        return verify(parse_spec(text), CUCCARO).status
+
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(verdict, texts)) == ["proved", "refuted"] * 3
