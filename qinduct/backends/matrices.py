@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qinduct.gates import Gate
+from qinduct.isometry import nearest_isometry
 
 _ROUNDING = 1e-13
 
@@ -25,8 +26,7 @@ def unitary_of(gate: Gate) -> NDArray[np.complex128]:
     """The gate's matrix; the nearest unitary one if it was written with too few digits."""
     matrix = np.array(gate.matrix, dtype=np.complex128)
     if np.abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max() > _ROUNDING:
-        left, _, right = np.linalg.svd(matrix)
-        matrix = left @ right
+        matrix = nearest_isometry(matrix)
     return matrix
 
 

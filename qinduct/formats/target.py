@@ -6,6 +6,7 @@ import numpy as np
 
 from qinduct.errors import Place, QinductError
 from qinduct.formats import limits
+from qinduct.isometry import nearest_isometry
 from qinduct.search.circuit.task import EXACT, Array, Task, basis_states
 
 # Two decimals put a unitary's entries off by up to this much.
@@ -72,12 +73,6 @@ def check_qubits(qubits: int, place: Place | None) -> None:
 def check_pair_count(count: int, place: Place | None) -> None:
     if count > limits.PAIRS:
         raise QinductError(f"There are more than {limits.PAIRS} pairs of states.", place)
-
-
-def nearest_isometry(matrix: Array) -> Array:
-    left, _, right = np.linalg.svd(matrix, full_matrices=False)
-    nearest: Array = left @ right
-    return nearest
 
 
 def unitary_tolerance(matrix: Array, place: Place | None, what: str = "The matrix") -> float:

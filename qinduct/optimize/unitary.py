@@ -8,6 +8,7 @@ from qinduct.budget import Budget
 from qinduct.coupling import Edges
 from qinduct.errors import QinductError
 from qinduct.gates import Operation
+from qinduct.isometry import nearest_isometry
 from qinduct.optimize.links import Builder, LinkCircuit, distance
 from qinduct.optimize.raising import raise_links
 from qinduct.optimize.recommender import shipped_recommender
@@ -52,9 +53,7 @@ def completed(operator: Matrix) -> Matrix:
         prepared: Matrix = Operator(StatePreparation(operator[:, 0], normalize=True)).data
         if abs(prepared[:, 0] - operator[:, 0]).max() < _EXACT:
             return prepared
-    left, _, right = np.linalg.svd(operator)
-    unitary: Matrix = left @ right
-    return unitary
+    return nearest_isometry(operator)
 
 
 def _search(
