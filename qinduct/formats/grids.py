@@ -9,7 +9,7 @@ from qinduct.errors import Place, QinductError
 from qinduct.formats import limits
 
 # These start like a comment, which would hide the rest of their row.
-_SPREADSHEET_ERROR = re.compile(r"^[^#%]*(#(?:n/a\b|name\?|(?:div/0|value|ref|num|null)!))", re.I)
+_SPREADSHEET_ERROR = re.compile(r"#(n/a\b|name\?|(div/0|value|ref|num|null)!)", re.I)
 
 
 class Row(NamedTuple):
@@ -26,13 +26,13 @@ def content_lines(text: str, file: str) -> list[tuple[str, Place]]:
     """The lines that hold more than a comment or separators, without their comments."""
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
-        if fault := _SPREADSHEET_ERROR.search(line):
+        content = re.split(r"#|%|//|```", line, maxsplit=1)[0]
+        if fault := _SPREADSHEET_ERROR.match(line, len(content)):
             raise QinductError(
-                f"A cell holds the spreadsheet error {fault[1].upper()}.",
-                Place(file, number, fault.start(1) + 1, line),
+                f"A cell holds the spreadsheet error {fault[0].upper()}.",
+                Place(file, number, fault.start() + 1, line),
                 "Mend its formula, and export again.",
             )
-        content = re.split(r"#|%|//|```", line, maxsplit=1)[0]
         if content.strip(' \t,;"') and not re.fullmatch(r'\s*"?sep=."?\s*', content, re.I):
             lines.append((content, Place(file, number, None, line)))
             if len(lines) > limits.TARGET_LINES:

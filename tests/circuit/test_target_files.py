@@ -95,6 +95,7 @@ MATRICES = [
     ('{"pairs": [["|0>", [0, [0, 1]]], ["|1>", "-i|0>"]]}', Y),
     ('[{"input": "0", "output": "1"}, {"input": "1", "output": "0"}]', X),
     ("a,b,p,q,Notes\n0,0,0,0,idle\n1,0,1,1\n0,1,0,1,\n1E+00,1,1,0,flips b", CX),
+    ("0,1 // was #N/A\n1,0", X),
     ("From my notes\n0 0 -> 0 0\n1 0 -> 1 1\n0 1 -> 0 1\n1 1 -> 1 0", CX),
 ]  # fmt: skip
 
