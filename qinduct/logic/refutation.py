@@ -17,6 +17,7 @@ from qinduct.spec.model import Spec
 _MOST_GATES = 200_000
 _MOST_QUBITS = 1 << 16
 _SAMPLED_SIZES = 3
+_SIZES_BELOW_A_MODEL = 3
 _MOST_SAMPLED_SUMMED_BITS = 4
 
 Suspect = tuple[int, int]  # n, and a basis state.
@@ -60,7 +61,7 @@ def suspects_of(
     """
     own = model.get("m", 0)
     likely = sorted({own, (model.get("P", 1) - 1).bit_length()})
-    for m in (*likely, *range(max(0, own - _SAMPLED_SIZES), own)):
+    for m in (*likely, *range(max(0, own - _SIZES_BELOW_A_MODEL), own)):
         n = frame.size.at(m)
         if max(n, spec.width.at(n)) > _MOST_QUBITS:
             continue

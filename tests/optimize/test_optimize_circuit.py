@@ -71,7 +71,8 @@ def test_gates_beyond_the_standard_ones():
     circuit.append(PermutationGate([2, 0, 1]), [0, 1, 3])
     circuit.append(random_clifford(2, seed=2), [3, 2])
     # The default tolerance would let the search trade part of the tiny rotation for a gate.
-    assert set(checked(circuit, tolerance=1e-20).circuit.count_ops()) == {"cx", "u3"}
+    result = checked(circuit, tolerance=1e-20)
+    assert result.error_bound < 1e-20 and set(result.circuit.count_ops()) == {"cx", "u3"}
 
 
 def test_a_unitary_that_qiskit_cannot_decompose_is_kept_whole(monkeypatch):
